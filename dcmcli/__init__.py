@@ -1,0 +1,1 @@
+"""Multi-loop Feynman integrals with masses, evaluated numerically."""

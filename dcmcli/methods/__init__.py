@@ -1,0 +1,1 @@
+"""From a Problem and Settings to a Result."""

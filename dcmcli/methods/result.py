@@ -1,0 +1,66 @@
+"""What an evaluation returns. Errors are complex numbers that hold the error of Re and of Im."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from dcmcli.physics.normalization import Normalization
+
+Status = Literal["converged", "not_converged", "interrupted"]
+
+# Contour and map parameters, as plain numbers that survive JSON exactly. A nearby point can start from them.
+Tuning = Mapping[str, list[float]]
+
+NO_VALUE = complex(math.nan, math.nan)
+NO_BOUND = complex(math.inf, math.inf)
+
+
+@dataclass(frozen=True)
+class SequenceTerm:
+    """I(ε) at one ε, in GeV², and the limit that Wynn's algorithm finds from the terms up to it."""
+
+    epsilon: float
+    value: complex
+    error: complex
+    extrapolated: complex | None = None
+
+
+@dataclass(frozen=True)
+class LaurentTerm:
+    """The coefficient of eps^order."""
+
+    order: int
+    value: complex
+    error: complex
+
+
+@dataclass(frozen=True)
+class Result:
+    """A value with its error, or an expansion in `laurent`.
+
+    `value` is NO_VALUE for an expansion, and for a run that ended before its first estimate.
+    `error` is then NO_BOUND, as it is for a value whose error is not yet known.
+    """
+
+    status: Status
+    value: complex
+    error: complex
+    normalization: Normalization
+    mass_dimension: float
+    method: str
+    evaluations: int
+    sequence: tuple[SequenceTerm, ...] = ()
+    laurent: tuple[LaurentTerm, ...] = ()
+    warnings: tuple[str, ...] = ()  # why the tolerance was missed, and other grounds for care
+    notes: tuple[str, ...] = ()  # how the value was obtained, such as that no extrapolation was needed
+    config: Mapping[str, Any] = field(default_factory=dict)  # the resolved input; empty if there was no config
+    tuning: Tuning | None = field(default=None, compare=False, repr=False)
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with the best result up to then."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result

@@ -1,0 +1,1 @@
+"""Graphs, kinematics and what follows from them exactly. No input or output."""
