@@ -15,3 +15,5 @@ f2py = [py, '-m', 'numpy.f2py', '--quiet', '--lower']
 
 # Without -frecursive, gfortran makes large local arrays static, and threads would share them.
 reentrant = ['-frecursive']
+
+subdir('integrand')
