@@ -16,4 +16,32 @@ f2py = [py, '-m', 'numpy.f2py', '--quiet', '--lower']
 # Without -frecursive, gfortran makes large local arrays static, and threads would share them.
 reentrant = ['-frecursive']
 
+quadpack_sources = files(
+  'quadpack/kronrod_tables.f90',
+  'quadpack/gauss_kronrod.f90',
+  'quadpack/adaptive_quadrature.f90',
+)
+subdir('quadpack')
 subdir('integrand')
+
+# Each extension: its Fortran besides bindings/<name>.f90, and what it links.
+extensions = {
+  'quadpack': {'sources': quadpack_callers, 'dependencies': own_quadpack},
+}
+foreach name, extension : extensions
+  bindings = files('bindings' / name + '.f90')
+  wrappers = custom_target(
+    input: bindings,
+    output: ['_@0@module.c'.format(name), '_@0@-f2pywrappers2.f90'.format(name)],
+    command: [f2py, '@INPUT@', '-m', '_' + name, '--build-dir', '@OUTDIR@'],
+  )
+  py.extension_module(
+    '_' + name,
+    [wrappers, bindings, extension['sources']],
+    fortran_args: reentrant,
+    dependencies: [f2py_dep, extension['dependencies']],
+    link_language: 'fortran',
+    subdir: 'dcmcli',
+    install: true,
+  )
+endforeach
