@@ -1,0 +1,124 @@
+"""Resuming one long integral: each piece's result is recorded, and replayed by the next run of the same input.
+
+All heavy work comes in pieces that depend on the task alone, so a replay is exact.
+"""
+
+import base64
+import sys
+import time
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from importlib.machinery import EXTENSION_SUFFIXES
+from pathlib import Path
+
+import numpy as np
+
+from dcmcli.errors import InputError
+from dcmcli.methods.runtime import Floats, Piece, Pool, Runtime, StopFlag
+from dcmcli.methods.settings import Settings
+from dcmcli.physics.problem import Problem
+from dcmcli.studies.fingerprint import Fingerprints, fingerprint
+from dcmcli.studies.journal import Busy, Journal, cached_path, open_cached
+
+GRACE_SECONDS = 2.0  # a run this short never touches the disk
+
+
+@contextmanager
+def checkpointed(problem: Problem, settings: Settings, runtime: Runtime) -> Iterator[Runtime]:
+    """A runtime whose work is kept if the block is left by an exception or the process dies, and dropped otherwise."""
+    identity = fingerprint((problem, replace(settings, max_time=None)))
+    checkpoint = Checkpoint(identity, runtime.pool or runtime.threads, runtime.observer.remarked)
+    finished = False
+    try:
+        yield replace(runtime, pool=checkpoint)
+        finished = True
+    finally:
+        checkpoint.close(delete=finished)
+
+
+class Checkpoint:
+    """A pool that hands another only the pieces that are not on record. Trouble with the disk never stops a run."""
+
+    def __init__(self, identity: str, pool: Pool, remark: Callable[[str], None]) -> None:
+        self._identity = identity
+        self._pool = pool
+        self._remark = remark
+        self._journal: Journal | None = None
+        self._places: dict[str, int] = {}
+        self._recording = True
+        self._record_from = time.monotonic() + GRACE_SECONDS
+        with self._optional():
+            if cached_path(identity).exists():
+                self._journal = open_cached(identity)
+                self._places = {record["piece"]: place for place, record in self._journal.records()}
+                self._record_from = 0.0
+        self._announce = bool(self._places)
+
+    def map(
+        self, function: Callable[[Piece, StopFlag], Floats], pieces: Sequence[Piece], check: Callable[[], None]
+    ) -> Iterator[Floats]:
+        fingerprints = Fingerprints()
+        code: list[str] = []
+
+        def key(piece: Piece) -> str:
+            if not code:
+                code.append(fingerprint((function, _build(function))))
+            return fingerprints.of((code[0], piece))
+
+        places = [self._places.get(key(piece)) if self._places else None for piece in pieces]
+        missing = [piece for piece, place in zip(pieces, places, strict=True) if place is None]
+        if self._announce and len(missing) < len(pieces):
+            self._announce = False
+            self._remark(f"Resuming from the checkpoint {cached_path(self._identity)}")
+        fresh = self._pool.map(function, missing, check)
+        try:
+            for piece, place in zip(pieces, places, strict=True):
+                if place is not None:
+                    yield self._replay(place)
+                    continue
+                result = next(fresh)
+                if self._recording and time.monotonic() >= self._record_from:
+                    self._record(key(piece), result)
+                yield result
+        finally:
+            if isinstance(fresh, Generator):
+                fresh.close()
+
+    def close(self, *, delete: bool) -> None:
+        if self._journal is not None:
+            with suppress(OSError):
+                self._journal.close(delete=delete)
+
+    def _replay(self, place: int) -> Floats:
+        record = self._journal.read(place) if self._journal else None
+        if record is None:
+            raise InputError(f"the checkpoint {cached_path(self._identity)} changed during the run; run it again")
+        return np.frombuffer(base64.b64decode(record["result"]), "<f8").astype(np.float64).reshape(record["shape"])
+
+    def _record(self, key: str, result: Floats) -> None:
+        numbers = np.asarray(result, "<f8")
+        with self._optional():
+            self._journal = self._journal or open_cached(self._identity)
+            encoded = base64.b64encode(numbers.tobytes()).decode()
+            self._journal.append({"piece": key, "shape": numbers.shape, "result": encoded})
+
+    @contextmanager
+    def _optional(self) -> Iterator[None]:
+        try:
+            yield
+        except Busy:
+            self._recording = False  # a twin of this run keeps the record
+        except (OSError, InputError) as error:
+            self._recording = False
+            self._remark(f"Going on without a checkpoint: {error}")
+
+
+def _build(function: object) -> list[tuple[str, int, int]]:
+    """Tells one installation from another: the function's source file and the compiled modules, by size and date."""
+    source = getattr(sys.modules.get(getattr(function, "__module__", "")), "__file__", None)
+    files = [Path(source)] if source else []
+    for name, module in sorted(sys.modules.copy().items()):
+        if name.startswith("dcmcli") and (getattr(module, "__file__", None) or "").endswith(tuple(EXTENSION_SUFFIXES)):
+            files.append(Path(str(module.__file__)))
+    return [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files]

@@ -1,0 +1,160 @@
+"""Work on a Dask cluster: whole points of a scan, or the pieces of one integral."""
+
+import logging
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+from dcmcli.errors import InputError
+from dcmcli.methods.runtime import Floats, Piece, StopFlag, Threads
+from dcmcli.studies.pools import Outcome, SharedThreads, in_order
+
+CONNECT_SECONDS = 10
+CENSUS_SECONDS = 1.0  # workers come and go
+BATCH_SECONDS = 0.25  # a task costs Dask some milliseconds
+
+
+class ClusterError(InputError):
+    """The cluster cannot be used. Nothing is wrong with the integral."""
+
+
+class Cluster:
+    """A pool of Dask workers. Dask runs a lost worker's tasks again, and they are pure, so no number changes."""
+
+    def __init__(self, client: Any, address: str, remark: Callable[[str], None]) -> None:
+        self._client = client
+        self._executor = client.get_executor(pure=False)
+        self._address = address
+        self._remark = remark
+        self._slots = -1
+        self._counted = -math.inf
+
+    def slots(self) -> int:
+        """How many tasks the workers can run at once; at least one, which then waits for a worker."""
+        if time.monotonic() - self._counted > CENSUS_SECONDS:
+            self._counted = time.monotonic()
+            with self._connection():
+                slots = sum(self._client.nthreads().values())
+            if slots == 0 and self._slots != 0:
+                self._remark(f"Waiting for a worker to join {self._address}")
+            self._slots = slots
+        return max(self._slots, 1)
+
+    def submit(self, function: Callable[..., Outcome], *arguments: object) -> Future[Outcome]:
+        """Run function(threads, *arguments) on a worker, where `threads` is one thread that heeds cancellation."""
+        with self._connection():
+            # Dask looks into tuples and lists for keys and tasks of its own, but not into an object.
+            future: Future[Outcome] = self._executor.submit(_Call(function, arguments, _version()))
+        return future
+
+    def map(
+        self, function: Callable[[Piece, StopFlag], Floats], pieces: Sequence[Piece], check: Callable[[], None]
+    ) -> Iterator[Floats]:
+        seconds_each = math.inf
+
+        def batches() -> Iterator[Future[tuple[list[Floats], float]]]:
+            first = 0
+            while first < len(pieces):
+                fair_share = (len(pieces) - first) / (2 * self.slots())
+                size = max(1, int(min(BATCH_SECONDS / seconds_each, fair_share)))
+                yield self.submit(_run_batch, function, list(pieces[first : first + size]))
+                first += size
+
+        with self.watched():
+            for results, seconds in in_order(batches(), lambda: 4 * self.slots(), check):
+                seconds_each = max(seconds / len(results), 1e-6)
+                yield from results
+
+    @contextmanager
+    def watched(self) -> Iterator[None]:
+        """Turns what Dask raises for a task that it could not run into a ClusterError."""
+        from distributed import KilledWorker
+
+        try:
+            yield
+        except CancelledError:
+            raise self._lost() from None
+        except KilledWorker:
+            raise ClusterError("one task killed several workers in turn; their logs may say why") from None
+        except ImportError as error:
+            raise ClusterError(f"a worker lacks a module ({error}); install dcmcli on every worker") from None
+
+    @contextmanager
+    def _connection(self) -> Iterator[None]:
+        if self._client.status != "running":
+            raise self._lost()
+        try:
+            yield
+        except OSError:
+            raise self._lost() from None
+
+    def _lost(self) -> ClusterError:
+        return ClusterError(f"lost the Dask scheduler at {self._address}; the same command goes on from here")
+
+
+@contextmanager
+def connect(address: str | None, remark: Callable[[str], None]) -> Iterator[Cluster | None]:
+    """The cluster whose scheduler has this address, or None without an address."""
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ClusterError("--scheduler needs Dask; install it with: pip install 'dcmcli[cluster]'") from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its faults are reported once, as a ClusterError
+    try:
+        opener: Any = Client
+        client = opener(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ClusterError(
+            f"--scheduler {address}: {error}. Give the address that `dask scheduler` prints, such as tcp://host:8786"
+        ) from None
+    try:
+        yield Cluster(client, address, remark)
+    finally:
+        client.close()
+
+
+@cache
+def _version() -> str:
+    return version("dcmcli")
+
+
+class _Call:
+    """What a worker runs."""
+
+    def __init__(self, function: Callable[..., object], arguments: tuple[object, ...], dcm_version: str) -> None:
+        self.function = function
+        self.arguments = arguments
+        self.dcm_version = dcm_version
+        self.__name__ = "dcm"  # the task's name on Dask's dashboard
+
+    def __call__(self) -> object:
+        from distributed import get_worker
+
+        if self.dcm_version != _version():
+            raise ClusterError(f"a worker has dcmcli {_version()}, not {self.dcm_version}; install the same on all")
+        worker = get_worker()
+        task = worker.state.tasks[worker.get_current_task()]
+
+        def check() -> None:
+            # Dask cannot stop a running task; it only marks one that nobody waits for any more.
+            if task.state == "cancelled":
+                raise CancelledError
+
+        with ThreadPoolExecutor(1) as executor:
+            return self.function(SharedThreads(1, executor=executor, check=check), *self.arguments)
+
+
+def _run_batch(
+    threads: Threads, function: Callable[[Piece, StopFlag], Floats], pieces: Sequence[Piece]
+) -> tuple[list[Floats], float]:
+    began = time.monotonic()
+    results = list(threads.map(function, pieces, lambda: None))
+    return results, time.monotonic() - began
