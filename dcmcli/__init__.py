@@ -1,1 +1,34 @@
-"""Multi-loop Feynman integrals with masses, evaluated numerically."""
+"""Multi-loop Feynman integrals with masses, evaluated numerically.
+
+>>> result = dcmcli.run("planar.toml", {"kinematics.f_s": 12})
+>>> result.value, result.error, result.status
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "Interrupted", "Result", "run"]
+
+if TYPE_CHECKING:
+    from dcmcli.api import run
+    from dcmcli.errors import InputError
+    from dcmcli.methods.result import Interrupted, Result
+
+# Imported on first use, so that the command line can set itself up before numpy loads.
+_HOMES = {
+    "InputError": "errors",
+    "Interrupted": "methods.result",
+    "Result": "methods.result",
+    "run": "api",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,5 @@
+"""`python -m dcmcli` is `dcm`."""
+
+from dcmcli.cli import main
+
+main()

@@ -1,0 +1,31 @@
+"""The `dcm` command. This module imports next to nothing, so that Ctrl-C is handled from the start."""
+
+import os
+import signal
+import sys
+
+# Our matrices are tiny and our own threads fill the cores, so a BLAS thread pool would only slow the start.
+_THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+def main() -> None:
+    interrupted = False
+
+    def interrupt(*_: object) -> None:
+        nonlocal interrupted
+        interrupted = True
+        raise KeyboardInterrupt
+
+    try:
+        signal.signal(signal.SIGINT, interrupt)
+        for name in _THREAD_VARIABLES:
+            os.environ.setdefault(name, "1")
+        from dcmcli.cli.group import dcm
+
+        dcm(prog_name="dcm")
+    except (KeyboardInterrupt, Exception):
+        # An extension module that is interrupted while it loads raises ImportError instead.
+        if not interrupted:
+            raise
+        print("Interrupted.", file=sys.stderr)
+        sys.exit(128 + signal.SIGINT)

@@ -1,0 +1,81 @@
+"""The group of commands, and what becomes of their failures."""
+
+import os
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+import click
+
+from dcmcli import __version__
+from dcmcli.cli.console import Exit, emit, tell
+from dcmcli.errors import InputError
+
+COMMANDS = ("run", "init", "scan", "plot", "compare", "show", "verify", "dispersion")
+SOURCE = "dcmcli.source"  # in the context's meta: the file that an InputError is about
+
+
+class _Commands(click.Group):
+    """Imports a command's module only when it is asked for."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [name for name in COMMANDS if find_spec(f"dcmcli.cli.{name}")]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"dcmcli.cli.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            _fail(f"{ctx.meta[SOURCE]}: {error}" if SOURCE in ctx.meta else str(error))
+            ctx.exit(Exit.BAD_INPUT)
+        except KeyboardInterrupt:
+            tell("Interrupted.")
+            ctx.exit(Exit.INTERRUPTED)
+        except BrokenPipeError:
+            _discard_stdout()
+            ctx.exit(Exit.CLOSED_PIPE)
+        except OSError as error:
+            _fail(f"{error.filename or 'cannot write the output'}: {error.strerror or error}")
+            _discard_stdout()
+            ctx.exit(Exit.BAD_INPUT)
+
+
+def _fail(message: str) -> None:
+    tell(f"{click.style('Error:', fg='red')} {message}")
+
+
+def _discard_stdout() -> None:
+    """Python flushes standard output as it exits, and would fail at that once more."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _print_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted and not ctx.resilient_parsing:
+        emit(f"dcm {__version__}\n")
+        ctx.exit()
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="To begin: dcm init planar > planar.toml; dcm run planar.toml",
+)
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_print_version,
+    help="Show the version, the kernel's instruction set and the QUADPACK in use.",
+)
+def dcm() -> None:
+    """Evaluate multi-loop Feynman integrals with masses numerically."""

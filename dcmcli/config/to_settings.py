@@ -1,0 +1,53 @@
+"""From [integration], [extrapolation], [laurent] and [output] to Settings."""
+
+import math
+from collections.abc import Iterator
+
+from dcmcli.config.document import Tables
+from dcmcli.config.values import about, for_each
+from dcmcli.errors import InputError
+from dcmcli.methods.settings import Extrapolation, Settings
+from dcmcli.physics.graph import Graph
+
+
+def to_settings(tables: Tables, graph: Graph) -> Settings:
+    options = dict(tables["integration"])
+    for name in ("key", "limit"):
+        if name in options:
+            with about(f"integration.{name}"):
+                options[name] = for_each(options[name], len(graph.lines) - 1, "dimension (the lines less one)")
+    if options["rel_tol"] == options["abs_tol"] == 0:
+        raise InputError("integration.rel_tol and integration.abs_tol are both 0; make one of them positive")
+    if "laurent" in tables:
+        if "order" not in tables["laurent"]:
+            raise InputError("laurent.order is missing; set it to 0 for the poles and the finite part")
+        options.update(laurent_order=tables["laurent"]["order"], laurent_method=tables["laurent"]["method"])
+    if "extrapolation" in tables and "epsilon" not in options:
+        options["extrapolation"] = _extrapolation(tables)
+    return Settings(**options, normalization=tables["output"]["normalization"])
+
+
+def _extrapolation(tables: Tables) -> Extrapolation:
+    a_c, gamma, terms = (tables["extrapolation"].get(name) for name in ("A_c", "gamma", "terms"))
+    if a_c is not None and abs((gamma or 1) * math.log10(a_c)) > 300:
+        raise InputError("extrapolation: A_c^gamma is beyond double precision; the first ε should be near m², in GeV²")
+    return Extrapolation(a_c, gamma, terms)
+
+
+def ignored_settings(tables: Tables) -> Iterator[str]:
+    """A warning for each setting that has no effect. It is no error, so that `--set` can try another method."""
+    integration = tables["integration"]
+    method = integration["method"]
+    if method == "auto" and ("key" in integration or "limit" in integration):
+        method = "dqage"
+    ignored = {
+        "key": method in ("lattice", "reduction"),
+        "limit": method in ("lattice", "reduction"),
+        "contour": method == "reduction" or (method == "classic" and integration.get("contour") == "deformed"),
+        "seed": method in ("dqage", "classic") and integration["seed"] != Settings().seed,
+    }
+    if keys := [f"integration.{name}" for name in integration if ignored.get(name)]:
+        yield f"method {method} ignores {' and '.join(keys)}"
+    if "extrapolation" in tables and "epsilon" in integration:
+        keys = [f"extrapolation.{name}" for name in tables["extrapolation"]] or ["[extrapolation]"]
+        yield f"integration.epsilon asks for one I(ε), so the run ignores {' and '.join(keys)}"

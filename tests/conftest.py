@@ -1,0 +1,22 @@
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from dcmcli.cli.group import dcm as group
+
+
+@pytest.fixture(scope="session")
+def configs():
+    """The folder of example configs."""
+    return Path(__file__).parents[1] / "configs"
+
+
+@pytest.fixture(scope="session")
+def dcm():
+    """Run the command in this process: dcm("run", path, input=text) has .exit_code, .stdout and .stderr."""
+
+    def invoke(*arguments, input=None):
+        return CliRunner().invoke(group, list(map(str, arguments)), input, catch_exceptions=False, prog_name="dcm")
+
+    return invoke
