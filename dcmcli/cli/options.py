@@ -64,7 +64,7 @@ def choose_format(format_name: str | None, as_json: bool, output: Path | None = 
 
 def overrides_from(assignments: Iterable[str], fs: str | None = None) -> dict[str, Any]:
     """The overrides that --set and --fs stand for. Of two --set for one key, the later holds."""
-    overrides = {}
+    overrides: dict[str, Any] = {}
     for assignment in assignments:
         key, equals, value = assignment.partition("=")
         key = key.strip()

@@ -71,7 +71,8 @@ def number_from_text(text: str) -> int | float:
 def real(value: Any) -> float:
     if isinstance(value, str):
         value = number_from_text(value)
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e308:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not is_number or not abs(value) < 1e308:
         raise InputError(f"expected a finite number, not {shown(value)}")
     return float(value) + 0.0  # without the sign of a zero
 
