@@ -4,6 +4,7 @@
 >>> result.value, result.error, result.status
 """
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -14,6 +15,10 @@ if TYPE_CHECKING:
     from dcmcli.api import run
     from dcmcli.errors import InputError
     from dcmcli.methods.result import Interrupted, Result
+
+# Started in a checkout, Python finds the sources first. The compiled modules and the examples are in the installed copy.
+if os.path.exists(os.path.join(__path__[0], os.pardir, "meson.build")):
+    __path__ = import_module("pkgutil").extend_path(__path__, __name__)
 
 # Imported on first use, so that the command line can set itself up before numpy loads.
 _HOMES = {

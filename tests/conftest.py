@@ -6,6 +6,19 @@ from click.testing import CliRunner
 from dcmcli.cli.group import dcm as group
 
 
+@pytest.fixture(autouse=True)
+def _private_cache(tmp_path_factory, monkeypatch):
+    """Keep checkpoints out of the home folder, and one test's from another's."""
+    monkeypatch.setenv("DCM_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _cache_of_shared_fixtures(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("DCM_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def configs():
     """The folder of example configs."""

@@ -43,3 +43,7 @@ def tell(text: str) -> None:
 
 def warn(text: str) -> None:
     tell(f"{click.style('Warning:', fg='yellow')} {text}")
+
+
+def complain(text: str) -> None:
+    tell(f"{click.style('Error:', fg='red')} {text}")

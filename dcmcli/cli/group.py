@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from dcmcli import __version__
-from dcmcli.cli.console import Exit, emit, tell
+from dcmcli.cli.console import Exit, complain, emit, tell
 from dcmcli.errors import InputError
 
 COMMANDS = ("run", "init", "scan", "plot", "compare", "show", "verify", "dispersion")
@@ -32,7 +32,7 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            _fail(f"{ctx.meta[SOURCE]}: {error}" if SOURCE in ctx.meta else str(error))
+            complain(f"{ctx.meta[SOURCE]}: {error}" if SOURCE in ctx.meta else str(error))
             ctx.exit(Exit.BAD_INPUT)
         except KeyboardInterrupt:
             tell("Interrupted.")
@@ -41,13 +41,9 @@ class _Commands(click.Group):
             _discard_stdout()
             ctx.exit(Exit.CLOSED_PIPE)
         except OSError as error:
-            _fail(f"{error.filename or 'cannot write the output'}: {error.strerror or error}")
+            complain(f"{error.filename or 'cannot write the output'}: {error.strerror or error}")
             _discard_stdout()
             ctx.exit(Exit.BAD_INPUT)
-
-
-def _fail(message: str) -> None:
-    tell(f"{click.style('Error:', fg='red')} {message}")
 
 
 def _discard_stdout() -> None:

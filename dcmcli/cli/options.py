@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 import click
 
 from dcmcli.cli.group import SOURCE
-from dcmcli.config import Config, load
+from dcmcli.config import Config, read, resolve
+from dcmcli.config.document import with_overrides
 from dcmcli.config.syntax import parse_value
 from dcmcli.config.values import about, folded, shown
 from dcmcli.errors import InputError
@@ -16,6 +17,7 @@ from dcmcli.methods.runtime import available_cores
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 MAX_THREADS = 1024
+_DOCUMENTS = "dcmcli.documents"
 _FORMATS = {".txt": "text", ".json": "json", ".csv": "csv"}
 
 config_argument = click.argument("file", type=click.Path(allow_dash=True, readable=False))
@@ -40,6 +42,13 @@ threads_option = click.option(
     metavar="N",
     help="Threads to use; by default one for each core. The output does not depend on it.",
 )
+force_option = click.option("--force", is_flag=True, help="Overwrite an output file that holds something else.")
+plot_option = click.option(
+    "--plot",
+    type=click.Path(path_type=Path, readable=False),
+    help="Draw a scan, or a single run's I(ε), in this .png, .pdf or .svg file.",
+)
+scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Compute on the workers of this Dask scheduler.")
 quiet_option = click.option("-q", "--quiet", is_flag=True, help="Show no progress or timing.")
 
 
@@ -88,5 +97,10 @@ def load_config(
 ) -> Config:
     """The config of a command line. From here on, the message of an InputError begins with the file's name."""
     overrides = overrides_from(assignments, fs) | dict(extra or {})
-    click.get_current_context().meta[SOURCE] = "standard input" if file == "-" else click.format_filename(file)
-    return load(file, overrides)
+    meta = click.get_current_context().meta
+    meta[SOURCE] = "standard input" if file == "-" else click.format_filename(file)
+    # A pipe can be read only once, and `run` may hand its file on to `scan`.
+    documents = meta.setdefault(_DOCUMENTS, {})
+    if file not in documents:
+        documents[file] = read(file)
+    return resolve(with_overrides(documents[file], overrides))

@@ -2,20 +2,22 @@
 
 import sys
 import time
+from importlib import import_module
 from pathlib import Path
 
 import click
 
+from dcmcli.api import run_config
 from dcmcli.cli import options
-from dcmcli.cli.console import Exit, emit, exit_code, tell, warn
+from dcmcli.cli.console import Exit, complain, emit, exit_code, tell, warn
 from dcmcli.cli.progress import watching
-from dcmcli.config import Config
 from dcmcli.errors import InputError
 from dcmcli.methods.result import Interrupted, Result
 from dcmcli.methods.runtime import Runtime, Threads
-from dcmcli.output.csv_format import csv_header, csv_rows
+from dcmcli.output.figure import check_figure_path
 from dcmcli.output.files import require_writable, write_atomically
-from dcmcli.output.json_format import json_text, result_record
+from dcmcli.output.sequence_plot import plot_sequence
+from dcmcli.output.single import formatted, is_replaceable
 from dcmcli.output.text_format import result_text
 
 
@@ -25,7 +27,10 @@ from dcmcli.output.text_format import result_text
 @options.set_option
 @options.format_options
 @options.output_option
+@options.force_option
+@options.plot_option
 @options.threads_option
+@options.scheduler_option
 @options.quiet_option
 def command(
     file: str,
@@ -35,56 +40,72 @@ def command(
     as_json: bool,
     no_header: bool,
     output: Path | None,
+    force: bool,
+    plot: Path | None,
     threads: int,
+    scheduler: str | None,
     quiet: bool,
 ) -> None:
     """Evaluate the integral that a config describes.
 
-    FILE is TOML, or - for standard input. The exit code is 0 if the tolerance is reached, 2 for bad input, 3 if the
-    tolerance is missed and 130 after Ctrl-C; with the last two, the best value is still printed.
+    FILE is TOML, or - for standard input. If it has a [scan], this is `dcm scan`. The exit code is 0 if the tolerance
+    is reached, 2 for bad input, 3 if the tolerance is missed and 130 after Ctrl-C. With the last two, the best value
+    is still printed.
     """
     started = time.monotonic()
     format_name = options.choose_format(format_name, as_json, output)
-    if output:
-        require_writable(output)
+    if plot:
+        check_figure_path(plot)
     config = options.load_config(file, assignments, fs)
     if config.scan:
-        raise InputError(f"scan.{config.scan[0].name} asks for many points; use `dcm scan`")
+        _hand_over_to_scan(fs, assignments)
+        return
+    if output:
+        require_writable(output)
+        if not force and not is_replaceable(output):
+            raise InputError(f"{output} is not the output of a single run; choose another name, or add --force")
     for warning in config.warnings:
         warn(warning)
+
     try:
         with watching(quiet) as observer:
-            result = config.evaluate(Runtime(Threads(threads), observer=observer))
+            result = run_config(config, Runtime(Threads(threads), observer=observer), scheduler)
     except Interrupted as interruption:
         result = interruption.result
-    delivered = _deliver(_formatted(result, config, format_name, no_header), result, output)
-    for warning in result.warnings[len(config.warnings) :]:
-        warn(warning)
+
+    delivered = _deliver(formatted(result, config, format_name, header=not no_header), result, output)
     if not quiet and sys.stderr.isatty():
         tell(f"{'time':15}{time.monotonic() - started:.2f} s")
+    for warning in result.warnings[len(config.warnings) :]:
+        warn(warning)
+    if plot and result.status != "interrupted":
+        plot_sequence(result, plot)
     sys.exit(exit_code(result.status) if delivered else Exit.BAD_INPUT)
 
 
-def _formatted(result: Result, config: Config, format_name: str, no_header: bool) -> str:
-    if format_name == "json":
-        return json_text(result_record(result))
-    if format_name == "csv":
-        header = "" if no_header else csv_header(config.parameters, laurent=config.settings.laurent_order is not None)
-        return header + csv_rows(result, config.parameters)
-    return result_text(result)
+def _hand_over_to_scan(fs: str | None, assignments: tuple[str, ...]) -> None:
+    """There --fs is a range, so here it goes as the --set that it stands for."""
+    context = click.get_current_context()
+    pinned = () if fs is None else (f"kinematics.f_s={fs}",)
+    arguments = context.params | {"fs": None, "assignments": (*assignments, *pinned)}
+    context.invoke(import_module("dcmcli.cli.scan").command, **arguments)
 
 
 def _deliver(text: str, result: Result, output: Path | None) -> bool:
-    """Write the result where it was asked for, or else to standard output. False if the file failed."""
+    """Write the result where it was asked for, or else to standard output. False if writing the file failed."""
     if output is None:
+        emit(text)
+        return True
+    if result.status == "interrupted" and output.is_file() and output.stat().st_size:
+        warn(f"{output} keeps its earlier result; the unfinished one goes to standard output")
         emit(text)
         return True
     try:
         write_atomically(output, text)
     except OSError as error:
-        tell(f"Error: cannot write {output}: {error.strerror}; the result goes to standard output instead")
+        complain(f"cannot write {output}: {error.strerror}; the result goes to standard output instead")
         emit(text)
         return False
-    if sys.stdout.isatty():
+    if sys.stdout.isatty() or result.status == "interrupted":
         emit(result_text(result))
     return True

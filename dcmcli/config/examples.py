@@ -11,7 +11,7 @@ _OPTIONAL_TABLES = ("integration", "extrapolation", "laurent", "output")
 
 def examples() -> dict[str, str]:
     """The text of each example, by name."""
-    files = [file for file in (resources.files("dcmcli") / "examples").iterdir() if file.name.endswith(".toml")]
+    files = [file for file in resources.files("dcmcli.examples").iterdir() if file.name.endswith(".toml")]
     return dict(sorted((file.name.removesuffix(".toml"), file.read_text(encoding="utf-8")) for file in files))
 
 
