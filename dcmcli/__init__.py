@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from dcmcli.errors import InputError
     from dcmcli.methods.result import Interrupted, Result
 
-# Started in a checkout, Python finds the sources first. The compiled modules and the examples are in the installed copy.
+# Started in a checkout, Python finds the sources first. The compiled modules are in the installed copy.
 if os.path.exists(os.path.join(__path__[0], os.pardir, "meson.build")):
     __path__ = import_module("pkgutil").extend_path(__path__, __name__)
 

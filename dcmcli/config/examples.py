@@ -1,7 +1,7 @@
 """The files of configs/, which the build installs in the package, as `dcm init` prints them."""
 
 import re
-from importlib import resources
+from pathlib import Path
 
 from dcmcli.config import schema
 from dcmcli.config.values import one_of
@@ -11,8 +11,9 @@ _OPTIONAL_TABLES = ("integration", "extrapolation", "laurent", "output")
 
 def examples() -> dict[str, str]:
     """The text of each example, by name."""
-    files = [file for file in resources.files("dcmcli.examples").iterdir() if file.name.endswith(".toml")]
-    return dict(sorted((file.name.removesuffix(".toml"), file.read_text(encoding="utf-8")) for file in files))
+    package = Path(__file__).parents[1]
+    folder = package / "examples" if (package / "examples").is_dir() else package.parent / "configs"
+    return dict(sorted((file.stem, file.read_text(encoding="utf-8")) for file in folder.glob("*.toml")))
 
 
 def title(text: str) -> str:
