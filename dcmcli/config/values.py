@@ -4,7 +4,7 @@ import math
 import re
 import reprlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
@@ -71,10 +71,11 @@ def number_from_text(text: str) -> int | float:
 def real(value: Any) -> float:
     if isinstance(value, str):
         value = number_from_text(value)
-    is_number = isinstance(value, Real) and not isinstance(value, bool)
-    if not is_number or not abs(value) < 1e308:
-        raise InputError(f"expected a finite number, not {shown(value)}")
-    return float(value) + 0.0  # without the sign of a zero
+    if isinstance(value, Real) and not isinstance(value, bool):
+        with suppress(OverflowError):
+            if math.isfinite(value):
+                return float(value) + 0.0  # without the sign of a zero
+    raise InputError(f"expected a finite number, not {shown(value)}")
 
 
 def real_where(holds: Callable[[float], bool], requirement: str) -> Callable[[Any], float]:

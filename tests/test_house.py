@@ -1,0 +1,60 @@
+"""The project's own checks and metadata."""
+
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+import tomli
+
+import dcmcli
+from tools.check_imports import faults
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_the_version_is_the_same_everywhere():
+    project = tomli.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    cited = re.search(r"(?m)^version: (.+)", (ROOT / "CITATION.cff").read_text(encoding="utf-8"))[1]
+
+    assert dcmcli.__version__ == project["version"] == cited
+
+
+@pytest.mark.parametrize(
+    ("source", "allowed"),
+    [
+        ("from dcmcli.physics.graph import Graph", True),
+        ("from . import lattice", True),
+        ("import dcmcli.output.files", False),
+        ("from dcmcli import config", False),
+        ("def late():\n    from ..cli import main", False),
+    ],
+)
+def test_an_import_against_the_flow_is_found(tmp_path, source, allowed):
+    (tmp_path / "methods").mkdir()
+    (tmp_path / "methods" / "module.py").write_text(source)
+
+    assert len(list(faults(tmp_path))) == (0 if allowed else 1)
+
+
+@pytest.mark.parametrize(("user", "prefix"), [(0, ""), (1000, "sudo ")])
+def test_a_missing_compiler_is_announced_and_then_installed(tmp_path, user, prefix):
+    programs = {
+        "id": f"echo {user}",
+        "sh": 'exec /bin/sh "$@"',
+        "env": 'shift; "$@"',
+        "sudo": 'printf "sudo "; "$@"',
+        "apt-get": 'echo apt-get "$1"; [ "$1" = update ] || /bin/cp "$0" "$PATH/gfortran"',
+    }
+    for name, script in programs.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / name).chmod(0o755)
+
+    def install():
+        command = ["/bin/sh", ROOT / "tools" / "install_gfortran.sh"]
+        return subprocess.check_output(command, env={"PATH": str(tmp_path)}, text=True).splitlines()
+
+    announcement, *steps = install()
+    assert announcement.startswith("gfortran is missing")
+    assert steps == [f"{prefix}apt-get update", f"{prefix}apt-get install"]
+    assert install() == []
