@@ -22,6 +22,7 @@ quadpack_sources = files(
   'quadpack/adaptive_quadrature.f90',
 )
 subdir('quadpack')
+subdir('sectors')
 subdir('integrand')
 
 # Each extension: its Fortran besides bindings/<name>.f90, and what it links.

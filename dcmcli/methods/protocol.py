@@ -1,5 +1,6 @@
 """What every method implements: a Task in, ever better Estimates out."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
@@ -22,7 +23,7 @@ class Task:
 
     def tolerance(self, value: complex) -> float:
         """The modulus that the error of this value, in the user's normalization, must not exceed."""
-        return max(self.settings.abs_tol, self.settings.rel_tol * abs(value))
+        return self.settings.tolerance(value)
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,13 @@ class Estimate:
     notes: tuple[str, ...] = ()
     obstacle: str | None = None  # what keeps the error from falling; shown if the tolerance is missed
     tuning: Tuning | None = None
+    method: str | None = None  # the integrator, where the settings leave it open
+    warnings: tuple[str, ...] = ()
+
+    def meets(self, settings: Settings) -> bool:
+        """Every error is judged against the largest value, since a Laurent coefficient may vanish."""
+        tolerance = settings.tolerance(max(self.values, key=abs, default=0j))
+        return bool(self.values) and tolerance < math.inf and all(abs(error) <= tolerance for error in self.errors)
 
 
 class Method(Protocol):

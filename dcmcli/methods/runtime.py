@@ -7,7 +7,7 @@ import math
 import os
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from typing import Protocol, TypeVar
@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from dcmcli.methods.result import Result
 
 Piece = TypeVar("Piece")
+Outcome = TypeVar("Outcome")
 Floats = NDArray[np.float64]
 StopFlag = NDArray[np.int32]  # one element, which long Fortran calls poll; once it is set their result is dropped
 
@@ -34,6 +35,26 @@ def stop_flag() -> StopFlag:
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_order(
+    submissions: Iterable[Future[Outcome]], window: Callable[[], int], check: Callable[[], None]
+) -> Iterator[Outcome]:
+    """The outcomes of lazily submitted work, of which no more than `window` is ever under way."""
+    unsubmitted = iter(submissions)
+    running: deque[Future[Outcome]] = deque()
+    try:
+        while True:
+            check()
+            while len(running) < window() and (future := next(unsubmitted, None)):
+                running.append(future)
+            if not running:
+                return
+            if wait([running[0]], POLL_SECONDS).done:
+                yield running.popleft().result()
+    finally:
+        for future in running:
+            future.cancel()
 
 
 class Pool(Protocol):
@@ -57,22 +78,10 @@ class Threads:
     ) -> Iterator[Floats]:
         stop = stop_flag()
         executor = ThreadPoolExecutor(self.count)
-        running: deque[Future[Floats]] = deque()
-
-        def oldest() -> Floats:
-            check()
-            while not wait([running[0]], POLL_SECONDS).done:
-                check()
-            return running.popleft().result()
-
         try:
-            for piece in pieces:
-                running.append(executor.submit(function, piece, stop))
-                # A bounded queue keeps memory flat, yet is long enough to hide one slow piece.
-                if len(running) > 16 * self.count:
-                    yield oldest()
-            while running:
-                yield oldest()
+            # A bounded queue keeps memory flat, yet is long enough to hide one slow piece.
+            submissions = (executor.submit(function, piece, stop) for piece in pieces)
+            yield from in_order(submissions, lambda: 16 * self.count, check)
         finally:
             stop[0] = 1
             executor.shutdown(cancel_futures=True)

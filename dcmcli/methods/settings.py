@@ -40,3 +40,7 @@ class Settings:
     laurent_order: int | None = None
     laurent_method: LaurentMethod = "subtraction"
     normalization: Normalization = "parametric"
+
+    def tolerance(self, value: complex) -> float:
+        """The modulus that the error of this value must not exceed."""
+        return max(self.rel_tol * abs(value), self.abs_tol)

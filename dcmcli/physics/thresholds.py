@@ -32,6 +32,6 @@ def normal_thresholds(problem: Problem) -> list[Threshold]:
                 continue
             outside = tuple(leg for leg in range(len(graph.legs)) if leg not in inside)
             legs = min(inside, outside, key=lambda channel: (len(channel), channel))
-            position = sum(math.sqrt(max(problem.masses[line].real, 0)) for line in cut) ** 2
+            position = sum(math.sqrt(max(float(problem.masses[line].real), 0.0)) for line in cut) ** 2
             found.append(Threshold(legs, cut, position, float(problem.invariant(legs))))
     return sorted(found, key=lambda threshold: (len(threshold.legs), threshold.legs, threshold.position))

@@ -1,0 +1,43 @@
+kernel_bindings = files('../bindings/kernel.f90')
+kernel_sources = sector_sources + files(
+  'integrand.f90',
+  'vector_math.f90',
+  'matrix_data.f90',
+  'matrix_form.f90',
+  'matrix_integrand.f90',
+  'factory.f90',
+  '../integrators/smoothing.f90',
+  '../integrators/lattice.f90',
+)
+
+instruction_flags = {'baseline': []}
+if host_machine.cpu_family() == 'x86_64'
+  instruction_flags += {
+    'avx2': ['-mavx2', '-mfma'],
+    'avx512': ['-mavx512f', '-mavx512dq', '-mavx512vl', '-mfma', '-mprefer-vector-width=512'],
+  }
+endif
+
+# None of these changes a result: they let comparisons vectorise and keep work arrays off the heap.
+kernel_flags = reentrant + ['-fno-trapping-math', '-fstack-arrays']
+
+foreach name, flags : instruction_flags
+  if name in get_option('instruction_sets')
+    module = '_kernel_' + name
+    wrappers = custom_target(
+      input: kernel_bindings,
+      output: [module + 'module.c', module + '-f2pywrappers2.f90'],
+      command: f2py + ['@INPUT@', '-m', module, '--build-dir', '@OUTDIR@'],
+    )
+    py.extension_module(
+      module,
+      kernel_sources + kernel_bindings + wrappers,
+      fortran_args: kernel_flags + flags,
+      dependencies: f2py_dep,
+      install: true,
+      subdir: 'dcmcli',
+    )
+  endif
+endforeach
+
+py.extension_module('_cpu', '../bindings/cpu.c', install: true, subdir: 'dcmcli')

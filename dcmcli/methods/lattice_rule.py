@@ -1,0 +1,240 @@
+"""Randomly shifted rank-1 lattices, grown cell by cell until the tolerance is met."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dcmcli.methods import kernel
+from dcmcli.methods.integrand import (
+    AT_ROUNDING,
+    MAX_RETREATS,
+    NO_CONTOUR,
+    NOT_FINITE,
+    ROUNDING,
+    Cell,
+    Complexes,
+    Integrals,
+    InvalidContour,
+    Request,
+    Scheme,
+    Unusable,
+)
+from dcmcli.methods.lattice_vectors import VECTORS
+from dcmcli.methods.protocol import Task
+from dcmcli.methods.result import NO_BOUND
+from dcmcli.methods.runtime import Floats, Runtime, StopFlag
+
+SIZES = sorted(VECTORS)
+SHIFTS = 16
+# Standard errors in the reported one. Student's t gives 2.13 for 95 %; the rest allows for skewed samples, and for
+# stopping at the first round that looks good.
+COVERAGE = 2.7
+FIRST_POINTS = 2**16
+MAX_GROWTH = 8
+TENT = -1
+# A scheme is tuned again once the next round is this many times the tuning so far.
+RETUNING_RATIO = 16
+FIRST_TUNING = 2**17
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """The points first … last − 1 of a lattice, under each of some shifts."""
+
+    cell: Cell
+    size: int
+    shifts: Floats  # one in each row
+    first: int
+    last: int
+
+    @property
+    def points(self) -> int:
+        return len(self.shifts) * (self.last - self.first)
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """One cell's values under each shift of one lattice."""
+
+    size: int
+    values: Complexes  # shifts × values
+    magnitude: float  # the integral of |f|
+
+    @property
+    def wobbles(self) -> Complexes:
+        return np.asarray((self.values - self.values.mean(axis=0)) * (COVERAGE / math.sqrt(len(self.values) - 1)))
+
+    @property
+    def squared_errors(self) -> Floats:
+        """Of Re and Im of each value in turn."""
+        return np.asarray(np.mean(self.wobbles.view(float) ** 2, axis=0))
+
+
+def smoothing_order(cell: Cell, size: int) -> int:
+    """Each order makes the error fall faster in the end, but multiplies the variance once for each dimension."""
+    if cell.smoothing is not None:
+        return cell.smoothing
+    doublings_per_axis = math.log2(size) / cell.dimensions
+    for order, least in ((5, 5.5), (4, 4.6), (3, 3.8), (2, 2.9), (1, 1.5)):
+        if doublings_per_axis >= least:
+            return order
+    return TENT
+
+
+def sum_stretches(stretches: tuple[Stretch, ...], stop: StopFlag) -> Floats:
+    """The sums of all stretches end to end, or nothing if the contour is invalid."""
+    found = []
+    for stretch in stretches:
+        cell, size = stretch.cell, stretch.size
+        rule = size, VECTORS[size][: cell.dimensions], stretch.shifts.T, smoothing_order(cell, size)
+        sums, status = kernel.compiled().lattice_sums(
+            *cell.packed, *rule, stretch.first, stretch.last, stop, 2 * cell.outputs + 1
+        )
+        if status:
+            return np.zeros(0)
+        found.append(sums.T.ravel())
+    return np.concatenate(found)
+
+
+def cut_into_pieces(whole: Sequence[Stretch]) -> list[list[tuple[int, Stretch]]]:
+    """Pieces of like size, each a list of stretches with the index of the one that they are cut from."""
+    points = sum(stretch.points for stretch in whole)
+    target = max(min(points // 8, 2**18), 2**13, points // 512)
+    pieces: list[list[tuple[int, Stretch]]] = []
+    filled = target
+    for index, stretch in enumerate(whole):
+        parts = max(1, round(stretch.points / target))
+        ends = [stretch.size * part // parts for part in range(parts + 1)]
+        for first, last in itertools.pairwise(ends):
+            if filled > 0.7 * target:
+                pieces.append([])
+                filled = 0
+            pieces[-1].append((index, replace(stretch, first=first, last=last)))
+            filled += pieces[-1][-1][1].points
+    return pieces
+
+
+def take_samples(whole: Sequence[Stretch], weights: Complexes, runtime: Runtime) -> list[Sample]:
+    pieces = cut_into_pieces(whole)
+    values = [np.zeros((SHIFTS, len(weights)), dtype=complex) for _ in whole]
+    magnitudes = [0.0] * len(whole)
+    stage = f"lattice, {sum(stretch.points for stretch in whole):.1e} points"
+    results = runtime.map(sum_stretches, [tuple(stretch for _, stretch in piece) for piece in pieces], stage)
+    for sums, piece in zip(results, pieces, strict=True):
+        if not len(sums):
+            raise InvalidContour
+        if not np.isfinite(sums).all():
+            raise Unusable(NOT_FINITE)
+        for (index, stretch), rows in zip(piece, sums.reshape(len(piece), SHIFTS, -1), strict=True):
+            values[index] += np.einsum("so,vo->sv", rows[:, :-1:2] + 1j * rows[:, 1::2], weights) / stretch.size
+            magnitudes[index] += float(rows[:, -1].mean()) / stretch.size
+    return [Sample(stretch.size, *found) for stretch, *found in zip(whole, values, magnitudes, strict=True)]  # type: ignore[arg-type]
+
+
+def joined(old: Sample | None, new: Sample) -> Sample:
+    """More shifts of the same lattice add to a sample; a larger lattice replaces it."""
+    if old is None or old.size != new.size:
+        return new
+    return replace(new, values=np.concatenate([old.values, new.values]))
+
+
+def size_for(points: float) -> int:
+    return next((size for size in SIZES if size >= 0.95 * points), SIZES[-1])
+
+
+def next_sizes(samples: Sequence[Sample], shortfall: float) -> dict[int, int]:
+    """The lattice for each cell that needs more points, if the error is to fall by the factor `shortfall`.
+
+    The error of a cell is taken to fall as 1/size, and the total of the points is least for sizes ∝ (error size)^⅔.
+    """
+    sizes = np.array([sample.size for sample in samples], dtype=float)
+    errors = np.sqrt([sample.squared_errors.sum() for sample in samples])
+    errors = errors / errors.max() if errors.any() else errors + 1
+    shares = (errors * sizes) ** (2 / 3)
+    wanted = shares * math.sqrt(shares.sum() / np.sum(errors**2)) * 1.15 * max(shortfall, 1.1)
+    wanted *= min(1.0, MAX_GROWTH * sizes.sum() / wanted.sum())
+    # A cell may look quiet only because its points have missed a peak.
+    wanted = np.maximum(wanted, wanted.mean() / 16)
+    chosen = {cell: size_for(points) for cell, points in enumerate(wanted) if points > 1.1 * sizes[cell]}
+    for cell, sample in enumerate(samples):
+        if cell in chosen and len(sample.values) == SHIFTS and wanted[cell] < math.sqrt(2) * sample.size:
+            chosen[cell] = sample.size
+    return chosen or {cell: size_for(1.4 * size) for cell, size in enumerate(sizes)}
+
+
+def summed(samples: Sequence[Sample]) -> tuple[Complexes, Complexes, Complexes]:
+    """The values over all cells, their errors and their wobbles."""
+    return (
+        np.sum([sample.values.mean(axis=0) for sample in samples], axis=0),
+        np.sqrt(np.sum([sample.squared_errors for sample in samples], axis=0)).view(complex),
+        np.sum([sample.wobbles[-SHIFTS:] for sample in samples], axis=0),
+    )
+
+
+def distrust(values: Complexes, errors: Complexes, previous: Integrals) -> float:
+    """By how much the errors fall short of explaining the change since the round before."""
+    allowed = np.hypot(np.abs(errors), np.abs(previous.errors))
+    return max(1.0, float(np.max(np.abs(values - previous.values) / np.where(allowed > 0, allowed, np.inf))))
+
+
+def refine(scheme: Scheme, request: Request, task: Task, runtime: Runtime) -> Iterator[Integrals]:
+    random = np.random.default_rng(abs(task.settings.seed))
+    scheme = scheme.tuned(0, runtime)
+    cells = scheme.cells(request.outputs)
+    first_points = min(FIRST_POINTS, 2 ** (8 + 2 * max(cell.dimensions for cell in cells)))
+    sizes = [size_for(first_points / SHIFTS / math.sqrt(len(cells)))] * len(cells)
+    samples: dict[int, Sample] = {}
+    due = set(range(len(cells)))
+    previous: Integrals | None = None
+    evaluations, retreats, tuning_effort = 0, 0, FIRST_TUNING
+    while True:
+        whole = [
+            Stretch(cells[cell], sizes[cell], random.random((SHIFTS, cells[cell].dimensions)), 0, sizes[cell])
+            for cell in sorted(due)
+        ]
+        evaluations += sum(stretch.points for stretch in whole)
+        try:
+            taken = take_samples(whole, request.weights, runtime)
+        except InvalidContour:
+            retreats += 1
+            if retreats > MAX_RETREATS:
+                raise Unusable(NO_CONTOUR) from None
+            scheme = scheme.retreated()
+            cells, samples, due = scheme.cells(request.outputs), {}, set(range(len(cells)))
+            continue
+        samples |= {cell: joined(samples.get(cell), new) for cell, new in zip(sorted(due), taken, strict=True)}
+        ordered = [samples[cell] for cell in range(len(cells))]
+        values, errors, wobbles = summed(ordered)
+        rounding = ROUNDING * sum(sample.magnitude for sample in ordered) * np.abs(request.weights).sum(axis=1)
+        floor = rounding * ((values.real != 0) + 1j * (values.imag != 0))
+        found = Integrals(values, errors + floor, wobbles, evaluations, scheme)
+        if previous is None:
+            # One small lattice may have missed a peak under all of its shifts.
+            yield replace(found, errors=np.full(len(values), NO_BOUND))
+            doubt = 1.0
+        else:
+            doubt = distrust(values, found.errors, previous)
+            finished = bool(np.all(np.abs(errors) <= rounding / 4)) and doubt == 1
+            obstacle = AT_ROUNDING if finished else None
+            yield replace(found, errors=doubt * found.errors, wobbles=doubt * wobbles, obstacle=obstacle)
+            if finished:
+                return
+        tolerance = max(request.tolerance(found), np.finfo(float).tiny)
+        shortfall = min(doubt * float(np.abs(found.errors).max()), 1e100 * tolerance) / tolerance
+        planned = next_sizes(ordered, shortfall)
+        if previous is None:
+            planned = {cell: max(planned.get(cell, 0), size_for(2 * size)) for cell, size in enumerate(sizes)}
+        previous, due = found, set(planned)
+        sizes = [planned.get(cell, size) for cell, size in enumerate(sizes)]
+        work = SHIFTS * sum(sizes[cell] for cell in due)
+        # The work ahead includes the rounds that the limit on growth puts off.
+        ahead = min(max(work, SHIFTS * sum(sample.size for sample in ordered) * shortfall), MAX_GROWTH * work)
+        if ahead > RETUNING_RATIO * tuning_effort:
+            tuning_effort = int(ahead / 4)
+            better = scheme.tuned(tuning_effort // 2, runtime)
+            if better is not scheme:
+                scheme = better
+                cells, samples, due = scheme.cells(request.outputs), {}, set(range(len(cells)))

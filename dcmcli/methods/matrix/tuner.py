@@ -1,0 +1,148 @@
+"""Tune the contour and the maps by minimising the mean of |f|².
+
+A round draws a fresh pilot sample, keeps the points that matter most, and takes a few bounded Gauss-Newton steps with
+those points held still in x. Held still in the cube instead, they would merely be moved off the peaks.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dcmcli.methods.integrand import Complexes, Output
+from dcmcli.methods.kernel import values_at
+from dcmcli.methods.matrix.layout import Layout, Parameters
+from dcmcli.methods.matrix.maps import Points, log_stretch, mapped
+from dcmcli.methods.runtime import Floats
+
+BLOCK = 2**13
+DIFFERENCE = 1e-4
+FOCUS_RANGE = (-0.8, 1.7)
+RETREAT = 0.75
+INNER_STEPS = 2
+
+
+def weakened(parameters: Parameters, factor: float = RETREAT) -> Parameters:
+    return replace(parameters, strength=parameters.strength * factor)
+
+
+def pilot_points(random: np.random.Generator, count: int, dimensions: int) -> tuple[Points, Floats]:
+    """Random points that lean towards the faces, as those of the integrators do, and their weights."""
+    v = random.random((dimensions, count)).T * (1 - 2e-9) + 1e-9
+    v_bar = 1 - v
+    return (v * v * (1 + 2 * v_bar), v_bar * v_bar * (1 + 2 * v)), np.prod(v * v_bar, axis=1) * 6.0**dimensions
+
+
+@dataclass(frozen=True, eq=False)
+class Pilot:
+    """Points in x, with weights such that Σ weight |F|² dy/du is the mean of |f|², up to a constant."""
+
+    layout: Layout
+    output: Output
+    points: Points
+    weights: Floats
+
+    def values(self, parameters: Parameters) -> Complexes | None:
+        """F, the integrand without the maps; None on an invalid contour."""
+        plain = replace(parameters, focus=0 * parameters.focus, odds=np.ones_like(parameters.odds))
+        values, valid = values_at(self.layout.cell(plain, [self.output]), *self.points)
+        return values[:, 0] if valid.all() and np.isfinite(values).all() else None
+
+    def terms(self, values: Complexes, stretch: Floats) -> Floats:
+        return np.asarray(self.weights * (values.real**2 + values.imag**2) * np.exp(stretch.sum(axis=1)))
+
+
+def draw_pilot(
+    layout: Layout, parameters: Parameters, output: Output, count: int, random: np.random.Generator
+) -> Pilot | None:
+    """Sift about so many points down to a few, each kept with a chance in proportion to |f|."""
+    cell = layout.cell(parameters, [output])
+    blocks = max(1, round(count / BLOCK))
+    kept_in_block = max(64, 768 // blocks)
+    found = []
+    for _ in range(blocks):
+        (u, u_bar), weights = pilot_points(random, BLOCK, cell.dimensions)
+        values, valid = values_at(cell, u, u_bar)
+        importance = np.abs(values[:, 0]) * weights
+        if not valid.all() or not 0 < importance.sum() < np.inf:
+            return None
+        chance = np.minimum(importance * (kept_in_block / importance.sum()), 1)
+        kept = np.flatnonzero(np.diff(np.floor(np.cumsum(chance) + 0.5), prepend=0))
+        found.append((u[kept], u_bar[kept], weights[kept] / chance[kept]))
+    u, u_bar, weights = (np.concatenate(part) for part in zip(*found, strict=True))
+    y, y_bar = mapped((u, u_bar), parameters.focus, parameters.odds)
+    points = np.asfortranarray(y), np.asfortranarray(y_bar)
+    return Pilot(
+        layout, output, points, weights * np.exp(log_stretch(points, parameters.focus, parameters.odds).sum(1))
+    )
+
+
+def moved(parameters: Parameters, step: Floats) -> Parameters:
+    """The step holds changes of focus, of log odds, and on a deformed contour of log μ and log λ."""
+    axes = len(parameters.focus)
+    focus = np.clip(parameters.focus + step[:axes], *FOCUS_RANGE)
+    factors = np.exp(step[axes:])
+    if len(factors) == axes:
+        return replace(parameters, focus=focus, odds=parameters.odds * factors)
+    return Parameters(
+        parameters.strength * factors[axes + 1 :],
+        parameters.saturation * float(factors[axes]),
+        focus,
+        parameters.odds * factors[:axes],
+    )
+
+
+def newton_step(pilot: Pilot, parameters: Parameters, values: Complexes, stretch: Floats) -> Floats:
+    focus, odds = parameters.focus, parameters.odds
+    changes = [
+        log_stretch(pilot.points, focus + DIFFERENCE, odds) - stretch,
+        log_stretch(pilot.points, focus, odds * np.exp(DIFFERENCE)) - stretch,
+    ]
+    slopes = np.hstack(changes).astype(complex) / DIFFERENCE  # of log(F² dy/du)
+    if parameters.strength.any():
+        known = slopes.shape[1]
+        columns = []
+        for nudge in DIFFERENCE * np.eye(known + 1 + len(parameters.strength))[known:]:
+            nudged = pilot.values(moved(parameters, nudge))
+            columns.append(0 * values if nudged is None else 2 * (nudged / values - 1) / DIFFERENCE)
+        slopes = np.column_stack([slopes, *columns])
+    shares = pilot.terms(values, stretch)
+    shares /= shares.sum()
+    gradient = shares @ slopes.real
+    curvature = (slopes.real.T * shares) @ slopes.real + 0.25 * (slopes.imag.T * shares) @ slopes.imag
+    return np.asarray(-np.linalg.solve(curvature + 0.02 * np.eye(len(gradient)), gradient))
+
+
+def improved(pilot: Pilot, parameters: Parameters, reach: float) -> Parameters:
+    """Better parameters for this pilot, none of which has moved by more than `reach` in a step."""
+    values, stretch = pilot.values(parameters), log_stretch(pilot.points, parameters.focus, parameters.odds)
+    for _ in range(INNER_STEPS):
+        if values is None:
+            break
+        step = newton_step(pilot, parameters, values, stretch)
+        moment = pilot.terms(values, stretch).sum()
+        for length in (1.0, 0.3):
+            trial = moved(parameters, np.clip(step, -reach, reach) * length)
+            trial_values, trial_stretch = pilot.values(trial), log_stretch(pilot.points, trial.focus, trial.odds)
+            if trial_values is not None and pilot.terms(trial_values, trial_stretch).sum() < moment:
+                parameters, values, stretch = trial, trial_values, trial_stretch
+                break
+        else:
+            break
+    return parameters
+
+
+def best_uniform_strength(
+    layout: Layout, parameters: Parameters, output: Output, random: np.random.Generator
+) -> Parameters:
+    """The same λ on all lines, doubled from a surely weak one while the contour is valid, with the least mean |f|."""
+    points, weights = pilot_points(random, BLOCK // 4, len(layout.splits))
+    best, least = parameters, np.inf
+    for strength in 2.0 ** np.arange(-3, 12):
+        trial = replace(parameters, strength=np.full(len(layout.masses), strength), saturation=strength**2 / 4)
+        values, valid = values_at(layout.cell(trial, [output]), *points)
+        mean = float(np.abs(values[:, 0]) @ weights)
+        if not valid.all() or mean > 4 * least:
+            break
+        if mean < least:
+            best, least = trial, mean
+    return best

@@ -1,0 +1,32 @@
+!> What the integrators see of any integrand: complex functions on a unit cube, evaluated a block of points at a time.
+module integrand
+   use, intrinsic :: iso_c_binding, only: c_double
+   implicit none(type, external)
+   private
+
+   integer, parameter, public :: dp = c_double
+   !> Points in a block. With fewer, gfortran unrolls the loops over them where it should vectorise.
+   integer, parameter, public :: lanes = 32
+
+   !> How an integration ended
+   integer, parameter, public :: completed = 0, invalid_contour = 1, stopped = 2
+
+   type, abstract, public :: integrand_t
+      integer :: dimensions = 0
+      integer :: outputs = 0 !< functions that share the nodes, such as the terms of an epsilon sequence
+   contains
+      procedure(evaluate_block), deferred :: evaluate
+   end type integrand_t
+
+   abstract interface
+      pure subroutine evaluate_block(self, y, y_bar, re, im, valid)
+         import :: integrand_t, dp, lanes
+         implicit none(type, external)
+         class(integrand_t), intent(in) :: self
+         real(dp), intent(in) :: y(lanes, self%dimensions) !< strictly inside the cube
+         real(dp), intent(in) :: y_bar(lanes, self%dimensions) !< 1 - y, which keeps its digits near y = 1
+         real(dp), intent(out) :: re(lanes, self%outputs), im(lanes, self%outputs)
+         logical, intent(out) :: valid !< false if the contour may have crossed a zero of D at any of the points
+      end subroutine evaluate_block
+   end interface
+end module integrand

@@ -1,0 +1,131 @@
+! The contour theta_i = lambda_i g_i / sqrt(1 + mu g_i^2), where g = grad V, and its Jacobian.
+block
+   real(dp) :: xs(width, lines), a(width, loops, loops), inverse(width, loops), factor(width, loops, loops)
+   real(dp) :: b(width, rank, loops), u(width, loops, lines), q(width, rank, lines)
+   real(dp) :: scaled_u(width, loops), signed_q(width, rank), theta(width, lines), slope(width, lines)
+   real(dp) :: s_re(width, lines, lines), s_im(width, lines, lines)
+   real(dp), dimension(width) :: g, k_ij, q_ij, p_re, p_im, r_re, r_im, t_re, t_im, det_re, det_im
+   integer :: i, j, k, r
+
+   xs = x(first:last, :lines)
+
+   ! A = L diag(1 / inverse) L^T, where L is `factor` below its unit diagonal
+   do k = 1, loops
+      do j = k, loops
+         t_re = merge(xs(:, k), 0.0_dp, j == k)
+         do i = loops + 1, lines
+            t_re = t_re + graph%sigma_sigma(j, k, i)*xs(:, i)
+         end do
+         t_im = least_pivot*t_re
+         do i = 1, k - 1
+            t_re = t_re - factor(:, j, i)*a(:, k, i)
+         end do
+         a(:, j, k) = t_re
+         if (j == k) inverse(:, k) = 1/merge(t_re, t_im, t_re > t_im)
+         factor(:, j, k) = t_re*inverse(:, k)
+      end do
+   end do
+
+   ! u_i = L^-1 sigma_i, and b = A^-1 sum_i sigma_i x_i p_i
+   do k = 1, loops
+      do i = 1, lines
+         u(:, k, i) = graph%sigma(k, i)
+         do j = 1, k - 1
+            u(:, k, i) = u(:, k, i) - factor(:, k, j)*u(:, j, i)
+         end do
+      end do
+      do r = 1, rank
+         t_re = 0
+         do i = loops + 1, lines
+            t_re = t_re + graph%sigma_p(r, k, i)*xs(:, i)
+         end do
+         do j = 1, k - 1
+            t_re = t_re - a(:, k, j)*b(:, r, j)
+         end do
+         b(:, r, k) = t_re*inverse(:, k)
+      end do
+   end do
+   do k = loops, 1, -1
+      do r = 1, rank
+         do j = k + 1, loops
+            b(:, r, k) = b(:, r, k) - factor(:, j, k)*b(:, r, j)
+         end do
+         q(:, r, k) = -b(:, r, k)
+      end do
+   end do
+   do i = loops + 1, lines
+      do r = 1, rank
+         t_re = graph%p(r, i)
+         do k = 1, loops
+            t_re = t_re - graph%sigma(k, i)*b(:, r, k)
+         end do
+         q(:, r, i) = t_re
+      end do
+   end do
+
+   ! g_i = m_i^2 - q_i^2, and its derivative by x_j is 2 K_ij q_i.q_j
+   do j = 1, lines
+      do k = 1, loops
+         scaled_u(:, k) = u(:, k, j)*inverse(:, k)
+      end do
+      do r = 1, rank
+         signed_q(:, r) = graph%metric(r)*q(:, r, j)
+      end do
+      do i = j, lines
+         k_ij = scaled_u(:, 1)*u(:, 1, i)
+         do k = 2, loops
+            k_ij = k_ij + scaled_u(:, k)*u(:, k, i)
+         end do
+         q_ij = signed_q(:, 1)*q(:, 1, i)
+         do r = 2, rank
+            q_ij = q_ij + signed_q(:, r)*q(:, r, i)
+         end do
+         if (i == j) g = graph%mass_re(j) - q_ij
+         s_re(:, i, j) = k_ij*q_ij
+      end do
+      t_re = 1/sqrt(1 + graph%mu*g*g)
+      t_im = graph%lambda(j)*t_re
+      theta(:, j) = t_im*g
+      slope(:, j) = 2*xs(:, j)*t_im*t_re*t_re
+      values%theta(first:last, j) = theta(:, j)
+   end do
+
+   ! det[diag(1 - i theta) - i diag(slope) S]. Elimination keeps this shape, with a complex symmetric S. The matrix
+   ! is similar to a symmetric one whose real part is the identity, so no pivot is small.
+   do k = 1, lines
+      if (k == 1) then
+         det_re = 1
+         det_im = -theta(:, 1) - slope(:, 1)*s_re(:, 1, 1)
+         p_re = 1
+         p_im = det_im
+      else
+         p_re = 1 + slope(:, k)*s_im(:, k, k)
+         p_im = -theta(:, k) - slope(:, k)*s_re(:, k, k)
+         t_re = det_re*p_re - det_im*p_im
+         det_im = det_re*p_im + det_im*p_re
+         det_re = t_re
+      end if
+      t_re = slope(:, k)/(p_re*p_re + p_im*p_im)
+      r_re = t_re*p_im
+      r_im = t_re*p_re
+      do j = k + 1, lines
+         if (k == 1) then
+            t_re = r_re*s_re(:, j, 1)
+            t_im = r_im*s_re(:, j, 1)
+            do i = j, lines
+               s_re(:, i, j) = s_re(:, i, j) + t_re*s_re(:, i, 1)
+               s_im(:, i, j) = t_im*s_re(:, i, 1)
+            end do
+         else
+            t_re = r_re*s_re(:, j, k) - r_im*s_im(:, j, k)
+            t_im = r_re*s_im(:, j, k) + r_im*s_re(:, j, k)
+            do i = j, lines
+               s_re(:, i, j) = s_re(:, i, j) + t_re*s_re(:, i, k) - t_im*s_im(:, i, k)
+               s_im(:, i, j) = s_im(:, i, j) + t_re*s_im(:, i, k) + t_im*s_re(:, i, k)
+            end do
+         end if
+      end do
+   end do
+   values%jacobian_re(first:last) = det_re
+   values%jacobian_im(first:last) = det_im
+end block
