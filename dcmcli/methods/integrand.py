@@ -23,6 +23,7 @@ class Output:
 
     epsilon: float = 0.0  # in the task's unit
     eps: complex = 0j
+    order: int = 0  # the coefficient of this power of a further step in eps; sectors only
 
 
 @dataclass(frozen=True, eq=False)

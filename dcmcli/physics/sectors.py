@@ -116,15 +116,17 @@ def equal_lines(problem: Problem) -> list[tuple[int, ...]]:
                 derivative(part, first) == derivative(part, second) for part in (exact.c, exact.d_real)
             ):
                 first_equal[second] = first_equal[first]
+    if not any(first_equal):
+        first_equal[-1] = len(first_equal) - 1  # leave the integrators one dimension
     return [tuple(line for line, first in enumerate(first_equal) if first == kept) for kept in sorted(set(first_equal))]
 
 
 @lru_cache(maxsize=4)
 def whole(problem: Problem, shifted: bool = False) -> Piece:
-    """The paper's I without its sign, as one piece in which equal lines are one line of a higher power."""
+    """The paper's I without its prefactor, as one piece in which equal lines are one line of a higher power."""
     exact, groups = polynomials(problem), equal_lines(problem)
     powers = tuple(sum(problem.powers[line] for line in group) for group in groups)
-    weight = Fraction(1, math.prod(math.factorial(power - 1) for power in powers))
+    weight = Fraction(*(math.prod(math.factorial(power - 1) for power in both) for both in (problem.powers, powers)))
     shift = times_form(exact.c, dict.fromkeys(range(len(problem.masses)), Fraction(1))) if shifted else {}
 
     def merged(polynomial: Polynomial) -> Polynomial:
@@ -198,7 +200,7 @@ def ordered(piece: Piece, chains: Sequence[Sequence[int]]) -> Iterator[Piece]:
 
 @lru_cache(maxsize=4)
 def pieces(problem: Problem, shifted: bool = False) -> tuple[Piece, ...]:
-    """The pieces that add up to the paper's I without its sign; with `shifted`, for a finite ε.
+    """The pieces that add up to the paper's I without its prefactor; with `shifted`, for a finite ε.
 
     Near a sharp threshold the contour is pinched inside the domain. Cutting the domain there moves the pinch to a
     boundary, where the fan resolves it like any other end point and D loses no digits.

@@ -1,0 +1,113 @@
+"""Lay the sectors out in the two arrays that fortran/sectors/sector_data.f90 reads."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dcmcli.methods.integrand import Cell, Output
+from dcmcli.methods.runtime import Floats
+from dcmcli.methods.sectors import stencils
+from dcmcli.methods.sectors.decomposition import C_PART, EPSILON_PART, Decomposition, Part
+from dcmcli.methods.sectors.maps import Maps
+from dcmcli.physics.polytope import Integers
+
+SECTOR_KIND = 2
+KERNEL_ROUNDING = 1e-15
+
+Variant = tuple[float, float]  # ε and eps
+
+
+@dataclass(frozen=True, eq=False)
+class Contour:
+    """See fortran/sectors/sector_contour.f90."""
+
+    strengths: Floats  # λ for each class of variables
+    softness: float  # η
+    saturation: float  # θ stays below 1/√saturation
+
+
+def floors(sectors: Decomposition) -> Floats:
+    """[sector]: the t, on its own scale, at which the dilations' rounding is as large as the t² that they neglect."""
+    growth = np.array([max(-float(stencil.end.rate), 0) for stencil in sectors.stencils])[sectors.rays].sum(axis=1)
+    return np.asarray(KERNEL_ROUNDING ** (1 / (2 + growth)))
+
+
+def part_integers(part: Part, loops: int, deformed: bool, slots: int) -> Integers:
+    terms = part.terms
+    factors = np.zeros((len(terms.parts), loops + 1), dtype=np.int64)
+    ends = np.cumsum(terms.monomials, axis=1)
+    for place in range(loops + 1):
+        factors[:, place] = np.argmax(ends > place, axis=1)
+    rays = [(stencil.kind, stencil.removed + 1, stencil.end.slope) for stencil in part.stencils]
+    starts = np.searchsorted(terms.parts, np.arange(C_PART, EPSILON_PART + 2))
+    head = [deformed and part.changes_sign, slots, *starts, *part.piece.powers]
+    return np.concatenate([head, factors.ravel(), np.hstack([rays, terms.excess]).ravel()])
+
+
+def part_reals(part: Part, variants: Sequence[Variant], orders: int, slots: int) -> Floats:
+    records = [part.terms.coefficients]
+    for stencil in part.stencils:
+        records.append(np.array([float(stencil.end.rate) + stencil.end.slope * eps for _, eps in variants]))
+        records += [stencils.series(stencil, eps, orders, slots).ravel() for _, eps in variants]
+    return np.concatenate(records)
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """All of the arrays but the contour and the maps."""
+
+    sectors: Decomposition
+    outputs: int
+    integers: NDArray[np.int32]
+    variants: Floats
+    log_weights: Floats
+    log_floors: Floats
+    parts: Floats
+
+    @classmethod
+    def of(cls, sectors: Decomposition, outputs: Sequence[Output], deformed: bool) -> "Layout":
+        """For each ε and eps in turn, the outputs must run from the highest order down to the deepest pole."""
+        problem, (count, dimensions) = sectors.problem, sectors.rays.shape
+        loops, omega = problem.graph.loops, float(problem.omega)
+        orders = outputs[0].order - outputs[-1].order + 1
+        variants = [(output.epsilon, output.eps.real) for output in outputs[::orders]]
+        c_power = float(problem.omega - problem.dimension / 2)
+        exponents = [
+            (epsilon / (sectors.epsilon or 1), c_power + (loops + 1) * eps, omega + loops * eps)
+            for epsilon, eps in variants
+        ]
+        slots = 1 + max(2, *(stencil.removed for stencil in sectors.stencils))
+        integers = [part_integers(part, loops, deformed, slots) for part in sectors.parts]
+        reals = [part_reals(part, variants, orders, slots) for part in sectors.parts]
+        first_integer = 4 + count * (dimensions + 3)
+        first_real = 2 * dimensions + 3 + 3 * len(variants) + count * (3 * dimensions + 1)
+        sizes = [len(part.rays) for part in sectors.parts]
+        table = np.column_stack(
+            [
+                np.repeat(np.cumsum([first_integer, *map(len, integers[:-1])]), sizes),
+                np.repeat(np.cumsum([first_real, *map(len, reals[:-1])]), sizes),
+                np.maximum(-outputs[-1].order - sectors.poles, 0),
+                np.vstack([part.rays for part in sectors.parts]),
+            ]
+        )
+        head = [dimensions + 1, loops, len(variants), orders]
+        return cls(
+            sectors,
+            len(outputs),
+            np.concatenate([head, table.ravel(), *integers]).astype(np.int32),
+            np.ravel(exponents),
+            np.concatenate([part.log_weights for part in sectors.parts]),
+            np.log(floors(sectors))[:, None] - sectors.depths,
+            np.concatenate(reals),
+        )
+
+    def reals(self, contour: Contour, maps: Maps) -> Floats:
+        classes = self.sectors.classes
+        table = np.column_stack([self.log_weights, maps.powers, maps.spans, self.log_floors])
+        head = [contour.strengths[classes], np.full(len(classes), contour.softness), [contour.saturation]]
+        return np.concatenate([*head, self.variants, table.ravel(), self.parts])
+
+    def cell(self, reals: Floats, index: int) -> Cell:
+        return Cell(SECTOR_KIND, self.sectors.rays.shape[1], self.outputs, self.integers, reals, index)

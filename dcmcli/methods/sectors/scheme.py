@@ -1,0 +1,84 @@
+"""The sectors as a Scheme."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dcmcli.methods.integrand import Cell, Output
+from dcmcli.methods.protocol import Task
+from dcmcli.methods.result import Tuning
+from dcmcli.methods.runtime import Floats, Runtime
+from dcmcli.methods.sectors import tuner
+from dcmcli.methods.sectors.decomposition import Decomposition
+from dcmcli.methods.sectors.maps import Maps
+from dcmcli.methods.sectors.packing import Contour, Layout
+from dcmcli.physics.region import real_part_vanishes
+
+FIRST_ROUNDS = 4
+LATER_ROUNDS = 4
+MAX_PILOT = 2**18
+RETREAT = 0.8
+
+
+def weakened(contour: Contour, factor: float) -> Contour:
+    return replace(contour, strengths=contour.strengths * factor, saturation=contour.saturation / factor**2)
+
+
+@dataclass(frozen=True, eq=False)
+class SectorScheme:
+    sectors: Decomposition
+    steering: tuple[Output, ...]  # the outputs to tune for
+    deformed: bool
+    contour: Contour
+    maps: Maps
+    sizes: Floats  # of the integrand in each sector, as far as known
+    rounds: int = 0  # of tuning so far
+    retreats: int = 0
+
+    @classmethod
+    def of(cls, task: Task, sectors: Decomposition, steering: Sequence[Output]) -> "SectorScheme":
+        wish = task.settings.contour
+        deformed = wish == "deformed" or (wish is None and real_part_vanishes(task.problem))
+        deformed = deformed and any(part.changes_sign for part in sectors.parts)
+        contour = Contour(np.full(sectors.classes.max() + 1, 1.0), 0.3, 0.3)
+        return cls(sectors, tuple(steering), deformed, contour, Maps.widest(sectors), np.ones(len(sectors.rays)))
+
+    @property
+    def tuning(self) -> Tuning:
+        """Nothing: tuning is a small part of the work here, and a neighbour's sectors may be other ones."""
+        return {}
+
+    def cells(self, outputs: Sequence[Output]) -> Sequence[Cell]:
+        layout = Layout.of(self.sectors, outputs, self.deformed)
+        reals = layout.reals(weakened(self.contour, RETREAT**self.retreats), self.maps)
+        return [layout.cell(reals, index) for index in range(len(self.sizes))]
+
+    def retreated(self) -> "SectorScheme":
+        return replace(self, retreats=self.retreats + 1)
+
+    def tuned(self, effort: int, runtime: Runtime) -> "SectorScheme":
+        layout = Layout.of(self.sectors, self.steering, self.deformed)
+        rounds = LATER_ROUNDS if self.rounds else FIRST_ROUNDS
+        least = 2**9 * min(2 * self.maps.choices.shape[1], 16) + min(tuner.LANES * len(self.sizes), 2**15)
+        points = min(max(least, effort // (2 * rounds)), MAX_PILOT)
+        random = np.random.default_rng(self.rounds)
+        contour, maps, sizes = self.contour, self.maps, self.sizes
+        # The last round only tests the contour, and fits the maps to it.
+        for left in reversed(range(rounds)):
+            pilot = tuner.draw(layout, maps, sizes, points, random)
+            while (values := pilot.values(contour)) is None:
+                runtime.check()
+                if contour.strengths.max() < 1e-6:
+                    return replace(self, rounds=self.rounds + rounds)
+                contour = weakened(contour, RETREAT)
+            runtime.check()
+            if not values.any():
+                break
+            found = pilot.sizes(values)
+            sizes = np.where(found > 0, found, sizes * found.sum() / sizes[found > 0].sum())
+            if self.deformed and left:
+                few = pilot.sifted(values, max(16, points // 512))
+                contour = tuner.improved(few, contour, self.rounds > 0 or left == 1, 0.4)
+            maps = maps.fitted(pilot.cells, pilot.y, np.sum(np.abs(values) ** 2, axis=1))
+        return replace(self, contour=contour, maps=maps, sizes=sizes, rounds=self.rounds + rounds)
