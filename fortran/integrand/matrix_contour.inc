@@ -10,52 +10,68 @@ block
    xs = x(first:last, :lines)
 
    ! A = L diag(1 / inverse) L^T, where L is `factor` below its unit diagonal
+   UNROLLED
    do k = 1, loops
+      UNROLLED
       do j = k, loops
-         t_re = merge(xs(:, k), 0.0_dp, j == k)
+         t_re = graph%sigma_sigma(j, k, k)*xs(:, k)
+         UNROLLED
          do i = loops + 1, lines
             t_re = t_re + graph%sigma_sigma(j, k, i)*xs(:, i)
          end do
          t_im = least_pivot*t_re
+         UNROLLED
          do i = 1, k - 1
             t_re = t_re - factor(:, j, i)*a(:, k, i)
          end do
          a(:, j, k) = t_re
-         if (j == k) inverse(:, k) = 1/merge(t_re, t_im, t_re > t_im)
+         if (j == k) inverse(:, k) = 1/max(t_re, t_im)
          factor(:, j, k) = t_re*inverse(:, k)
       end do
    end do
 
    ! u_i = L^-1 sigma_i, and b = A^-1 sum_i sigma_i x_i p_i
+   UNROLLED
    do k = 1, loops
+      UNROLLED
       do i = 1, lines
          u(:, k, i) = graph%sigma(k, i)
+         UNROLLED
          do j = 1, k - 1
             u(:, k, i) = u(:, k, i) - factor(:, k, j)*u(:, j, i)
          end do
       end do
+      UNROLLED
       do r = 1, rank
          t_re = 0
+         UNROLLED
          do i = loops + 1, lines
             t_re = t_re + graph%sigma_p(r, k, i)*xs(:, i)
          end do
+         UNROLLED
          do j = 1, k - 1
             t_re = t_re - a(:, k, j)*b(:, r, j)
          end do
          b(:, r, k) = t_re*inverse(:, k)
       end do
    end do
+   UNROLLED
    do k = loops, 1, -1
+      UNROLLED
       do r = 1, rank
+         UNROLLED
          do j = k + 1, loops
             b(:, r, k) = b(:, r, k) - factor(:, j, k)*b(:, r, j)
          end do
          q(:, r, k) = -b(:, r, k)
       end do
    end do
+   UNROLLED
    do i = loops + 1, lines
+      UNROLLED
       do r = 1, rank
          t_re = graph%p(r, i)
+         UNROLLED
          do k = 1, loops
             t_re = t_re - graph%sigma(k, i)*b(:, r, k)
          end do
@@ -64,19 +80,25 @@ block
    end do
 
    ! g_i = m_i^2 - q_i^2, and its derivative by x_j is 2 K_ij q_i.q_j
+   UNROLLED
    do j = 1, lines
+      UNROLLED
       do k = 1, loops
          scaled_u(:, k) = u(:, k, j)*inverse(:, k)
       end do
+      UNROLLED
       do r = 1, rank
          signed_q(:, r) = graph%metric(r)*q(:, r, j)
       end do
+      UNROLLED
       do i = j, lines
          k_ij = scaled_u(:, 1)*u(:, 1, i)
+         UNROLLED
          do k = 2, loops
             k_ij = k_ij + scaled_u(:, k)*u(:, k, i)
          end do
          q_ij = signed_q(:, 1)*q(:, 1, i)
+         UNROLLED
          do r = 2, rank
             q_ij = q_ij + signed_q(:, r)*q(:, r, i)
          end do
@@ -92,6 +114,7 @@ block
 
    ! det[diag(1 - i theta) - i diag(slope) S]. Elimination keeps this shape, with a complex symmetric S. The matrix
    ! is similar to a symmetric one whose real part is the identity, so no pivot is small.
+   UNROLLED
    do k = 1, lines
       if (k == 1) then
          det_re = 1
@@ -108,10 +131,12 @@ block
       t_re = slope(:, k)/(p_re*p_re + p_im*p_im)
       r_re = t_re*p_im
       r_im = t_re*p_re
+      UNROLLED
       do j = k + 1, lines
          if (k == 1) then
             t_re = r_re*s_re(:, j, 1)
             t_im = r_im*s_re(:, j, 1)
+            UNROLLED
             do i = j, lines
                s_re(:, i, j) = s_re(:, i, j) + t_re*s_re(:, i, 1)
                s_im(:, i, j) = t_im*s_re(:, i, 1)
@@ -119,6 +144,7 @@ block
          else
             t_re = r_re*s_re(:, j, k) - r_im*s_im(:, j, k)
             t_im = r_re*s_im(:, j, k) + r_im*s_re(:, j, k)
+            UNROLLED
             do i = j, lines
                s_re(:, i, j) = s_re(:, i, j) + t_re*s_re(:, i, k) - t_im*s_im(:, i, k)
                s_im(:, i, j) = s_im(:, i, j) + t_re*s_im(:, i, k) + t_im*s_re(:, i, k)

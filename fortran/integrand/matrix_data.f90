@@ -24,5 +24,6 @@ module matrix_data
       real(dp) :: jacobian_re(lanes), jacobian_im(lanes) !< zero where rounding has spoilt the point
       real(dp) :: pivot_re(lanes, max_loops), pivot_im(lanes, max_loops) !< C is their product; all have Re > 0
       real(dp) :: v_re(lanes), v_im(lanes) !< D / C
+      real(dp) :: margin(lanes) !< positive unless a pivot is lost in rounding
    end type matrix_values_t
 end module matrix_data

@@ -98,7 +98,7 @@ contains
          im(:, k) = at%v_im - self%shift(k)
          violations = violations + merge(merge(1.0_dp, 0.0_dp, im(:, k) >= 0), 0.0_dp, re(:, k) < 0)
       end do
-      valid = .not. any(violations > 0)
+      valid = count(violations > 0) == 0
 
       if (self%whole_exponents) then
          call raise_by_products(self, at, re, im)

@@ -3,34 +3,39 @@ block
    real(dp), dimension(width, lines) :: z_re, z_im
    real(dp), dimension(width, loops, loops) :: a_re, a_im, factor_re, factor_im
    real(dp), dimension(width, rank, loops) :: b_re, b_im
-   real(dp), dimension(width) :: t_re, t_im, inverse_re, inverse_im, square_re, square_im, v_re, v_im, least, kept
+   real(dp), dimension(width) :: t_re, t_im, inverse_re, inverse_im, square_re, square_im, v_re, v_im, least, margin
    integer :: i, j, k, r
 
    v_re = 0
    v_im = 0
-   kept = 1
+   margin = 1
+   UNROLLED
    do i = 1, lines
       z_re(:, i) = x(first:last, i)
       z_im(:, i) = -z_re(:, i)*values%theta(first:last, i)
       v_re = v_re + graph%mass_less_p(i)*z_re(:, i) - graph%mass_im(i)*z_im(:, i)
       v_im = v_im + graph%mass_less_p(i)*z_im(:, i) + graph%mass_im(i)*z_re(:, i)
    end do
+   UNROLLED
    do k = 1, loops
+      UNROLLED
       do j = k, loops
-         t_re = merge(z_re(:, k), 0.0_dp, j == k)
-         t_im = merge(z_im(:, k), 0.0_dp, j == k)
+         t_re = graph%sigma_sigma(j, k, k)*z_re(:, k)
+         t_im = graph%sigma_sigma(j, k, k)*z_im(:, k)
+         UNROLLED
          do i = loops + 1, lines
             t_re = t_re + graph%sigma_sigma(j, k, i)*z_re(:, i)
             t_im = t_im + graph%sigma_sigma(j, k, i)*z_im(:, i)
          end do
          least = least_pivot*t_re
+         UNROLLED
          do i = 1, k - 1
             t_re = t_re - factor_re(:, j, i)*a_re(:, k, i) + factor_im(:, j, i)*a_im(:, k, i)
             t_im = t_im - factor_re(:, j, i)*a_im(:, k, i) - factor_im(:, j, i)*a_re(:, k, i)
          end do
          if (j == k) then
-            kept = merge(kept, 0.0_dp, t_re > least)
-            t_re = merge(t_re, 1.0_dp, t_re > least)
+            margin = min(margin, t_re - least)
+            t_re = max(t_re, least)
             values%pivot_re(first:last, k) = t_re
             values%pivot_im(first:last, k) = t_im
             inverse_im = 1/(t_re*t_re + t_im*t_im)
@@ -45,13 +50,16 @@ block
       end do
       square_re = 0
       square_im = 0
+      UNROLLED
       do r = 1, rank
          t_re = 0
          t_im = 0
+         UNROLLED
          do i = loops + 1, lines
             t_re = t_re + graph%sigma_p(r, k, i)*z_re(:, i)
             t_im = t_im + graph%sigma_p(r, k, i)*z_im(:, i)
          end do
+         UNROLLED
          do i = 1, k - 1
             t_re = t_re - factor_re(:, k, i)*b_re(:, r, i) + factor_im(:, k, i)*b_im(:, r, i)
             t_im = t_im - factor_re(:, k, i)*b_im(:, r, i) - factor_im(:, k, i)*b_re(:, r, i)
@@ -64,8 +72,7 @@ block
       v_re = v_re + square_re*inverse_re - square_im*inverse_im
       v_im = v_im + square_re*inverse_im + square_im*inverse_re
    end do
-   values%v_re(first:last) = merge(v_re, 1.0_dp, kept > 0)
-   values%v_im(first:last) = merge(v_im, -1.0_dp, kept > 0)
-   values%jacobian_re(first:last) = merge(values%jacobian_re(first:last), 0.0_dp, kept > 0)
-   values%jacobian_im(first:last) = merge(values%jacobian_im(first:last), 0.0_dp, kept > 0)
+   values%v_re(first:last) = v_re
+   values%v_im(first:last) = v_im
+   values%margin(first:last) = margin
 end block

@@ -3,7 +3,7 @@ kernel_sources = sector_sources + files(
   'integrand.f90',
   'vector_math.f90',
   'matrix_data.f90',
-  'matrix_form.f90',
+  'matrix_form.F90',
   'matrix_integrand.f90',
   'factory.f90',
   '../integrators/smoothing.f90',

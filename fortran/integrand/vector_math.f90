@@ -137,10 +137,10 @@ contains
    end subroutine complex_exp
 
    !> Multiply (re, im) by a complex factor.
-   elemental subroutine multiply(re, im, factor_re, factor_im)
-      real(dp), intent(inout) :: re, im
-      real(dp), intent(in) :: factor_re, factor_im
-      real(dp) :: product_re
+   pure subroutine multiply(re, im, factor_re, factor_im)
+      real(dp), intent(inout) :: re(lanes), im(lanes)
+      real(dp), intent(in) :: factor_re(lanes), factor_im(lanes)
+      real(dp) :: product_re(lanes)
 
       product_re = re*factor_re - im*factor_im
       im = re*factor_im + im*factor_re

@@ -31,8 +31,16 @@ contains
       else
          call any_size(graph, graph%lines, graph%loops, graph%rank, deformed, x, values)
       end if
+      if (count(values%margin <= 0) > 0) then
+         where (values%margin <= 0)
+            values%jacobian_re = 0
+            values%jacobian_im = 0
+            values%v_re = 1
+         end where
+      end if
    end subroutine evaluate_form
 
+#define UNROLLED
    pure subroutine any_size(graph, lines, loops, rank, deformed, x, values)
       type(matrix_graph_t), intent(in) :: graph
       integer, intent(in) :: lines, loops, rank
@@ -42,11 +50,13 @@ contains
       integer, parameter :: width = lanes, first = 1, last = lanes
 
       if (deformed) then
-         include "matrix_contour.inc"
+#include "matrix_contour.inc"
       end if
-      include "matrix_potential.inc"
+#include "matrix_potential.inc"
    end subroutine any_size
 
+#undef UNROLLED
+#define UNROLLED !GCC$ unroll 12
    pure subroutine two_loop_four_point(graph, deformed, x, values)
       type(matrix_graph_t), intent(in) :: graph
       logical, intent(in) :: deformed
@@ -58,12 +68,12 @@ contains
       if (deformed) then
          do first = 1, lanes
             last = first
-            include "matrix_contour.inc"
+#include "matrix_contour.inc"
          end do
       end if
       do first = 1, lanes
          last = first
-         include "matrix_potential.inc"
+#include "matrix_potential.inc"
       end do
    end subroutine two_loop_four_point
 end module matrix_form
