@@ -173,7 +173,7 @@ contains
       call determinant(sector%variables, re, im, at%measure_re, at%measure_im)
       do i = 1, sector%variables
          do j = 2, sector%powers(i)
-            call multiply(at%measure_re, at%measure_im, 1.0_dp, -theta(:, i))
+            call multiply(at%measure_re, at%measure_im, spread(1.0_dp, 1, lanes), -theta(:, i))
          end do
       end do
    end subroutine deform
