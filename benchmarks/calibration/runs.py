@@ -1,0 +1,84 @@
+"""Run a trial, and hold each result against the truth."""
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import dcmcli
+from benchmarks.calibration.plan import Trial, merged
+from benchmarks.calibration.samples import Tables
+from dcmcli.errors import InputError
+from dcmcli.methods.result import Result
+
+CLOSED_FORM_ERROR = 3e-13  # relative
+TIGHTER = 100  # a run that serves as the truth has the least tolerance of its trial, over this
+NEVER_BEYOND = 3.0  # reported errors
+
+Terms = dict[int, tuple[complex, float]]  # value and error for each order in eps
+
+
+@dataclass(frozen=True)
+class Outcome:
+    trial: Trial
+    method: str
+    status: str  # a Result's, or "refused"
+    seconds: float  # of processor time
+    deviation: float = math.nan  # in reported errors, beyond the truth's own uncertainty
+    overestimate: float = math.nan  # reported over true error; NaN where the truth is not sharp enough to tell
+    remark: str = ""
+
+    @property
+    def dishonest(self) -> bool:
+        return self.deviation > NEVER_BEYOND
+
+
+def terms(result: Result) -> Terms:
+    if result.laurent:
+        return {term.order: (term.value, abs(term.error)) for term in result.laurent}
+    return {0: (result.value, abs(result.error))}
+
+
+def truth(trial: Trial, max_time: float) -> Terms:
+    if trial.sample.truth:
+        values = trial.sample.truth()
+        scale = max(map(abs, values.values()))
+        return {order: (value, CLOSED_FORM_ERROR * scale) for order, value in values.items()}
+    tolerance = min(config["integration"]["rel_tol"] for config in trial.configs.values()) / TIGHTER
+    # No run of a trial has this seed.
+    tight = {"method": "lattice", "rel_tol": tolerance, "seed": 10**6, "max_time": 2 * max_time}
+    return terms(dcmcli.run(merged(trial.sample.tables, {"integration": tight})))
+
+
+def judge(found: Terms, true: Terms) -> tuple[float, float]:
+    """The deviation and the overestimate. Of an expansion, its worst coefficient counts."""
+    deviation = difference = 0.0
+    sharpness = max(own for _, own in true.values())
+    for order in {*found, *true}:
+        (value, error), (true_value, own) = found.get(order, (0, 0)), true.get(order, (0, sharpness))
+        if not math.isfinite(error):
+            return math.nan, math.nan
+        if not math.isfinite(abs(value)):
+            return math.inf, math.nan
+        excess = abs(value - true_value) - own
+        if excess > 0:
+            deviation = max(deviation, excess / error if error else math.inf)
+        difference = max(difference, abs(value - true_value))
+    reported = max(error for _, error in found.values())
+    return deviation, reported / max(difference, sharpness) if reported > 10 * sharpness else math.nan
+
+
+def outcome(trial: Trial, method: str, config: Tables, true: Terms) -> Outcome:
+    start = time.process_time()
+    try:
+        result = dcmcli.run(config)
+    except InputError as error:
+        return Outcome(trial, method, "refused", time.process_time() - start, remark=str(error))
+    seconds = time.process_time() - start
+    return Outcome(trial, method, result.status, seconds, *judge(terms(result), true), " ".join(result.warnings))
+
+
+def outcomes(trial: Trial, max_time: float) -> Iterator[Outcome]:
+    true = truth(trial, max_time)
+    for method, config in trial.configs.items():
+        yield outcome(trial, method, merged(config, {"integration": {"max_time": max_time}}), true)

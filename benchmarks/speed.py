@@ -1,0 +1,193 @@
+"""Time whole processes of dcm beside pySecDec, and print the tables of docs/performance.md."""
+
+import json
+import sys
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import click
+
+from benchmarks.cases import BOXES, GRAPHS, LAURENT, NONPLANAR, PLANAR, Case
+from benchmarks.process import Answer, measure
+from benchmarks.pysecdec import PySecDec
+from benchmarks.reports import print_table, toml_text
+from dcmcli.methods.runtime import available_cores
+
+DCM = Path(sys.executable).with_name("dcm")
+QUICK_SECONDS = 2.0  # runs shorter than this are repeated, and the median counts
+REPEATS = 5
+AGREEMENT = 5.0  # in combined errors; pySecDec's are single standard deviations
+DCM_TOLERANCES = (1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
+PYSECDEC_TOLERANCES = (1e-2, 1e-3, 1e-4)
+
+
+def run_dcm(case: Case, timeout: float, threads: int, environment: Mapping[str, str] | None = None) -> Answer:
+    with tempfile.TemporaryDirectory() as folder:
+        config = Path(folder, "case.toml")
+        config.write_text(toml_text(case.config()))
+        command = [DCM, "run", config, "--json", f"--threads={threads}", f"--set=integration.max_time={timeout}"]
+        runs = [measure(command, environment=environment, exit_codes=(0, 3))]
+        while runs[-1].seconds < QUICK_SECONDS and len(runs) < REPEATS:
+            runs.append(measure(command, environment=environment, exit_codes=(0, 3)))
+    median = sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+    result = json.loads(median.output)
+    terms = {
+        term["order"]: tuple(complex(term[key]["re"], term[key]["im"]) for key in ("value", "error"))
+        for term in result.get("laurent") or [{"order": 0, **result}]
+    }
+    return Answer(median, terms)
+
+
+def evaluations(answer: Answer) -> int:
+    return json.loads(answer.process.output)["evaluations"]
+
+
+def deviation(ours: Answer, theirs: Answer) -> float:
+    """The largest difference of a coefficient, in combined errors. An order that one side lacks is zero there."""
+    rounding = 1e-12 * max(abs(value) for value, _ in ours.terms.values())
+    pairs = [[answer.terms.get(order, (0, 0)) for answer in (ours, theirs)] for order in {*ours.terms, *theirs.terms}]
+    return max(abs(a - b) / (abs(a_error) + abs(b_error) + rounding) for (a, a_error), (b, b_error) in pairs)
+
+
+def timing(answer: Answer) -> str:
+    return f"{answer.process.seconds:.2f} s, {answer.relative_error:.0e}"
+
+
+@dataclass
+class Benchmark:
+    """The parts of the benchmark. They share their runs, so that none is made twice."""
+
+    pysecdec: PySecDec | None
+    timeout: float
+    plot: Path | None
+    disagreements: list[str] = field(default_factory=list)
+    answers: dict[tuple[str, str, float], Answer] = field(default_factory=dict)
+
+    def ours(self, case: Case) -> Answer:
+        key = ("dcm", case.name, case.rel_tol)
+        if key not in self.answers:
+            self.answers[key] = run_dcm(case, self.timeout, available_cores())
+        return self.answers[key]
+
+    def theirs(self, pysecdec: PySecDec, case: Case) -> Answer:
+        key = ("pySecDec", case.name, case.rel_tol)
+        if key not in self.answers:
+            self.answers[key] = pysecdec.run(case, self.timeout)
+        return self.answers[key]
+
+    def side_by_side(self, title: str, cases: Sequence[Case]) -> None:
+        def row(case: Case) -> list[str]:
+            ours = self.ours(case)
+            cells = [case.name, f"{case.rel_tol:.0e}", timing(ours)]
+            if self.pysecdec is None:
+                return cells
+            build = self.pysecdec.build(case)
+            theirs = self.theirs(self.pysecdec, case)
+            apart = deviation(ours, theirs)
+            if not apart <= AGREEMENT:
+                self.disagreements.append(case.name)
+            ratio = theirs.process.seconds / ours.process.seconds
+            bound = "> " if theirs.relative_error > case.rel_tol >= ours.relative_error else ""
+            return [*cells, timing(theirs), f"{bound}{ratio:.3g}", f"{build:.0f} s", f"{apart:.1f}"]
+
+        header = ["Integral", "Tolerance", "dcm: time, error"]
+        if self.pysecdec:
+            header += ["pySecDec: time, error", "Ratio", "pySecDec's build", "Difference / errors"]
+        print_table(title, header, map(row, cases))
+
+    def boxes(self) -> None:
+        self.side_by_side("The paper's boxes", BOXES)
+
+    def graphs(self) -> None:
+        self.side_by_side("Other finite diagrams", GRAPHS)
+
+    def laurent(self) -> None:
+        self.side_by_side("Laurent expansions", LAURENT)
+
+    def precision(self) -> None:
+        def row(tolerance: float) -> Iterator[str]:
+            yield f"{tolerance:.0e}"
+            for box in (PLANAR, NONPLANAR):
+                answer = self.ours(replace(box, rel_tol=tolerance))
+                yield from (timing(answer), f"{evaluations(answer):.1e}", f"{answer.process.megabytes:.0f} MB")
+
+        header = ["Tolerance", "Planar: time, error", "Points", "Memory", "Non-planar: time, error", "Points", "Memory"]
+        print_table("Precision and memory", header, (list(row(tolerance)) for tolerance in DCM_TOLERANCES))
+        if self.plot:
+            self.draw_precision(self.plot)
+
+    def draw_precision(self, path: Path) -> None:
+        from matplotlib.figure import Figure
+
+        figure = Figure(figsize=(6.4, 4.2), layout="constrained")
+        axes = figure.subplots()
+        for box, marker in ((PLANAR, "o"), (NONPLANAR, "s")):
+            curves = {"dcm": [self.ours(replace(box, rel_tol=tolerance)) for tolerance in DCM_TOLERANCES]}
+            if self.pysecdec:
+                cases = [replace(box, rel_tol=tolerance) for tolerance in PYSECDEC_TOLERANCES]
+                curves["pySecDec"] = [self.theirs(self.pysecdec, case) for case in cases]
+            for colour, (program, answers) in zip(("C0", "C1"), curves.items(), strict=False):
+                points = [(answer.process.seconds, answer.relative_error) for answer in answers]
+                axes.loglog(*zip(*points, strict=True), marker=marker, color=colour, label=f"{program}, {box.name}")
+        axes.set(xlabel="time of the whole process (s)", ylabel="reported relative error")
+        axes.grid(alpha=0.3)
+        axes.legend()
+        figure.savefig(path, dpi=150)
+
+    def kernel(self) -> None:
+        def row(instruction_set: str) -> Iterator[str]:
+            yield instruction_set
+            for box in (PLANAR, NONPLANAR):
+                # The difference of two runs leaves out the start-up and most of the tuning.
+                short, long = (
+                    run_dcm(replace(box, rel_tol=tolerance), self.timeout, 1, {VARIABLE: instruction_set})
+                    for tolerance in (1e-4, 3e-6)
+                )
+                seconds = long.process.processor_seconds - short.process.processor_seconds
+                yield f"{1e9 * seconds / (evaluations(long) - evaluations(short)):.0f} ns"
+
+        rows = (list(row(name)) for name in instruction_sets())
+        print_table("Time for one point on one core", ["Instruction set", "Planar", "Non-planar"], rows)
+
+    def threads(self) -> None:
+        def row(case: Case) -> list[str]:
+            one, two = (run_dcm(case, self.timeout, threads).process.seconds for threads in (1, 2))
+            return [case.name, f"{case.rel_tol:.0e}", f"{one:.2f} s", f"{two:.2f} s", f"{one / two:.2f}"]
+
+        cases = [replace(box, rel_tol=tolerance) for box in (PLANAR, NONPLANAR) for tolerance in (1e-4, 1e-6)]
+        print_table("Threads", ["Integral", "Tolerance", "One thread", "Two threads", "Speed-up"], map(row, cases))
+
+
+PARTS = ("boxes", "graphs", "laurent", "precision", "kernel", "threads")
+
+
+@click.command(help=__doc__)
+@click.argument("parts", nargs=-1, type=click.Choice(PARTS))
+@click.option(
+    "--pysecdec",
+    "python",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    default=sys.executable,
+    help="A Python that has pySecDec; by default this one.",
+)
+@click.option("--alone", is_flag=True, help="Leave pySecDec out.")
+@click.option(
+    "--cache",
+    type=click.Path(file_okay=False, path_type=Path),
+    default=Path.home() / ".cache" / "dcm-benchmarks",
+    help="Where pySecDec's builds are kept.",
+)
+@click.option("--timeout", default=60.0, show_default=True, help="Seconds for one integral, in either program.")
+@click.option("--plot", type=click.Path(dir_okay=False, path_type=Path), help="Draw error against time (`precision`).")
+def main(parts: tuple[str, ...], python: Path, alone: bool, cache: Path, timeout: float, plot: Path | None) -> None:
+    benchmark = Benchmark(None if alone else PySecDec(python.absolute(), cache.absolute()), timeout, plot)
+    for part in parts or PARTS:
+        getattr(benchmark, part)()
+    if benchmark.disagreements:
+        raise SystemExit(f"dcm and pySecDec disagree on: {'; '.join(benchmark.disagreements)}")
+
+
+if __name__ == "__main__":
+    main()
