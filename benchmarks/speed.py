@@ -13,6 +13,7 @@ from benchmarks.cases import BOXES, GRAPHS, LAURENT, NONPLANAR, PLANAR, Case
 from benchmarks.process import Answer, measure
 from benchmarks.pysecdec import PySecDec
 from benchmarks.reports import print_table, toml_text
+from dcmcli.methods.kernel import VARIABLE, usable_instruction_sets
 from dcmcli.methods.runtime import available_cores
 
 DCM = Path(sys.executable).with_name("dcm")
@@ -28,6 +29,8 @@ def run_dcm(case: Case, timeout: float, threads: int, environment: Mapping[str, 
         config = Path(folder, "case.toml")
         config.write_text(toml_text(case.config()))
         command = [DCM, "run", config, "--json", f"--threads={threads}", f"--set=integration.max_time={timeout}"]
+        # With a cache of its own, no run can resume from an earlier one.
+        environment = {**(environment or {}), "DCM_CACHE_DIR": folder}
         runs = [measure(command, environment=environment, exit_codes=(0, 3))]
         while runs[-1].seconds < QUICK_SECONDS and len(runs) < REPEATS:
             runs.append(measure(command, environment=environment, exit_codes=(0, 3)))
@@ -148,7 +151,7 @@ class Benchmark:
                 seconds = long.process.processor_seconds - short.process.processor_seconds
                 yield f"{1e9 * seconds / (evaluations(long) - evaluations(short)):.0f} ns"
 
-        rows = (list(row(name)) for name in instruction_sets())
+        rows = (list(row(name)) for name in usable_instruction_sets())
         print_table("Time for one point on one core", ["Instruction set", "Planar", "Non-planar"], rows)
 
     def threads(self) -> None:

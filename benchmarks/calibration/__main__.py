@@ -72,6 +72,7 @@ def main(families: tuple[str, ...], seed: int, max_time: float, offenders: Path)
     print_groups("Method", runs, lambda run: run.method)
     targets = {
         f"coverage is below {LEAST_COVERAGE:.0%}": coverage(runs) >= LEAST_COVERAGE,
+        "a run crashed": all(run.status != "crashed" for run in runs),
         "a converged run is wrong": not any(run.dishonest and run.status == "converged" for run in runs),
         f"the median overestimate is above {MOST_OVERESTIMATE:g}": median_overestimate(runs) <= MOST_OVERESTIMATE,
     }

@@ -5,9 +5,9 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import dcmcli
 from benchmarks.calibration.plan import Trial, merged
 from benchmarks.calibration.samples import Tables
+from dcmcli.config import load
 from dcmcli.errors import InputError
 from dcmcli.methods.result import Result
 
@@ -22,7 +22,7 @@ Terms = dict[int, tuple[complex, float]]  # value and error for each order in ep
 class Outcome:
     trial: Trial
     method: str
-    status: str  # a Result's, or "refused"
+    status: str  # a Result's, "refused" or "crashed"
     seconds: float  # of processor time
     deviation: float = math.nan  # in reported errors, beyond the truth's own uncertainty
     overestimate: float = math.nan  # reported over true error; NaN where the truth is not sharp enough to tell
@@ -47,7 +47,7 @@ def truth(trial: Trial, max_time: float) -> Terms:
     tolerance = min(config["integration"]["rel_tol"] for config in trial.configs.values()) / TIGHTER
     # No run of a trial has this seed.
     tight = {"method": "lattice", "rel_tol": tolerance, "seed": 10**6, "max_time": 2 * max_time}
-    return terms(dcmcli.run(merged(trial.sample.tables, {"integration": tight})))
+    return terms(load(merged(trial.sample.tables, {"integration": tight})).evaluate())
 
 
 def judge(found: Terms, true: Terms) -> tuple[float, float]:
@@ -71,9 +71,11 @@ def judge(found: Terms, true: Terms) -> tuple[float, float]:
 def outcome(trial: Trial, method: str, config: Tables, true: Terms) -> Outcome:
     start = time.process_time()
     try:
-        result = dcmcli.run(config)
+        result = load(config).evaluate()
     except InputError as error:
         return Outcome(trial, method, "refused", time.process_time() - start, remark=str(error))
+    except Exception as error:  # an offender like any other: the remaining runs still count
+        return Outcome(trial, method, "crashed", time.process_time() - start, remark=repr(error))
     seconds = time.process_time() - start
     return Outcome(trial, method, result.status, seconds, *judge(terms(result), true), " ".join(result.warnings))
 

@@ -1,0 +1,133 @@
+"""I as a function of s alone, computed on demand or taken from saved scans."""
+
+import cmath
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+from dcmcli.config import Config, load
+from dcmcli.config.document import rivals
+from dcmcli.errors import InputError
+from dcmcli.methods.result import Result
+from dcmcli.methods.runtime import Runtime
+from dcmcli.methods.settings import MethodName, Settings
+from dcmcli.physics.problem import Problem
+from dcmcli.studies.points import Point, Series, describe
+
+POINT_SECONDS = 20.0  # unless the config has a max_time
+NAMES_OF_S = [name for _, name in rivals(("kinematics", "s"))]
+
+
+class Curve:
+    """The variable is f_s if the config uses it, and else s; the config's other invariants stay fixed."""
+
+    def __init__(self, config: Config, runtime: Runtime, method: MethodName = "auto") -> None:
+        if config.settings.laurent_order is not None:
+            raise InputError("laurent.order: the dispersion relation is checked for finite integrals only; remove it")
+        if config.settings.epsilon is not None:
+            raise InputError("integration.epsilon: the dispersion relation holds at ε = 0 only; remove it")
+        if len(config.problem.graph.legs) < 2:
+            raise InputError("diagram.legs: with fewer than two legs there is no s, and so no dispersion relation")
+        for axis in config.scan:
+            if axis.name.removeprefix("kinematics.") not in NAMES_OF_S:
+                raise InputError(f"scan.{axis.name}: the dispersion relation is in s alone; fix this with --set")
+        named = [axis.name for axis in config.scan] or config.resolved.get("kinematics", {})
+        self.variable = "f_s" if any(name.endswith("f_s") for name in named) else "s"
+        self.config = _with_free_s(config)
+        self.unit = float(config.mass_squared or 1) if self.variable == "f_s" else 1.0  # of the variable, in GeV²
+        self.runtime = runtime
+        self.settings = Settings(
+            method=method,
+            max_time=config.settings.max_time or POINT_SECONDS,
+            seed=config.settings.seed,
+            normalization=config.settings.normalization,
+        )
+        self.saved: dict[float, Result] = {}
+        self.computed: dict[float, Result] = {}
+        self.failures: dict[float, str] = {}
+
+    @property
+    def scale(self) -> float:
+        """A typical size of the variable."""
+        problem = self.config.problem
+        sizes = [*(mass.real for mass in problem.masses), *(abs(entry) for row in problem.products for entry in row)]
+        return float(f"{float(max(sizes) or 1) / self.unit:.1g}")
+
+    def problem_at(self, position: float) -> Problem:
+        return self._at(position).problem
+
+    def _at(self, position: float) -> Config:
+        return self.config.at({f"kinematics.{self.variable}": position})
+
+    def reuse(self, series: Series) -> None:
+        """Take the finished points of a saved scan, which must be of this very integral."""
+        for point in series.points:
+            position = self._position(point, series.name)
+            if series.described and point.result.config:
+                theirs = load(point.result.config)
+                theirs = theirs.at(point.parameters) if theirs.scan else theirs
+                same = theirs.settings.normalization == self.settings.normalization and theirs.settings.epsilon is None
+                if not (same and _same_physics(theirs.problem, self.problem_at(position))):
+                    raise InputError(
+                        f"{series.name} has other physics or another normalization at {describe(point.parameters)}; "
+                        "use the config that made it"
+                    )
+            if _has_value(point.result):
+                self.saved[position] = point.result
+
+    def _position(self, point: Point, source: str) -> float:
+        names = [name for name in point.parameters if name.removeprefix("kinematics.") in NAMES_OF_S]
+        if len(names) != 1 or len(point.parameters) != 1:
+            raise InputError(f"{source} must be a scan over s or f_s alone")
+        if not names[0].endswith("f_s"):
+            return point.parameters[names[0]] / self.unit
+        if self.config.mass_squared is None:
+            raise InputError(f"{source} is a scan over f_s, but this config has no mass m")
+        return point.parameters[names[0]] * (float(self.config.mass_squared) / self.unit)
+
+    def result(self, position: float) -> Result:
+        return self.saved.get(position) or self.computed[position]
+
+    def compute(self, tolerances: Iterable[tuple[float, float]], stage: str) -> None:
+        """Evaluate at each position that is not known yet, to its relative tolerance."""
+        tried = {*self.saved, *self.computed, *self.failures}
+        wanted = {at: rel_tol for at, rel_tol in tolerances if at not in tried}
+        quiet = Runtime(self.runtime.threads)
+        for done, (position, rel_tol) in enumerate(wanted.items()):
+            self.runtime.observer.advanced(stage, done, len(wanted))
+            nearest = min(self.computed, key=lambda known: abs(known - position), default=None)
+            start = None if nearest is None else self.computed[nearest].tuning
+            config = replace(self._at(position), settings=replace(self.settings, rel_tol=rel_tol))
+            try:
+                result = config.evaluate(quiet, start)
+            except InputError as refusal:
+                self.failures[position] = str(refusal)
+                continue
+            if _has_value(result):
+                self.computed[position] = result
+            else:
+                self.failures[position] = "; ".join(["no value was reached", *result.warnings])
+
+
+def _has_value(result: Result) -> bool:
+    return cmath.isfinite(result.value) and cmath.isfinite(result.error)
+
+
+def _with_free_s(config: Config) -> Config:
+    """With two or three legs, s is one of the p_sq; give it its own key, so that it can vary."""
+    problem = config.problem
+    legs = len(problem.graph.legs)
+    if legs > 3:
+        return config
+    others = {f"s{leg + 1}": float(problem.invariant([leg])) for leg in range(legs - 1) if legs == 3}
+    kinematics = {**others, "s": float(problem.invariant([legs - 1]))}
+    return load({**config.resolved, "kinematics": kinematics, "scan": {}})
+
+
+def _same_physics(theirs: Problem, ours: Problem) -> bool:
+    """Up to the rounding of s, which may have been given as f_s."""
+    if replace(theirs, products=ours.products) != ours:
+        return False
+    pairs = [(a, b) for rows in zip(theirs.products, ours.products, strict=True) for a, b in zip(*rows, strict=True)]
+    size = float(max(abs(product) for _, product in pairs))
+    return all(math.isclose(a, b, abs_tol=1e-12 * size) for a, b in pairs)
