@@ -1,3 +1,5 @@
+import os
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -33,3 +35,9 @@ def dcm():
         return CliRunner().invoke(group, list(map(str, arguments)), input, catch_exceptions=False, prog_name="dcm")
 
     return invoke
+
+
+@pytest.fixture
+def dcm_on_path(monkeypatch):
+    """Let subprocesses find the `dcm` of this environment, even if it is not activated."""
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)

@@ -1,5 +1,6 @@
 """The `dcm` command. This module imports next to nothing, so that Ctrl-C is handled from the start."""
 
+import gc
 import os
 import signal
 import sys
@@ -20,6 +21,7 @@ def main() -> None:
         signal.signal(signal.SIGINT, interrupt)
         for name in _THREAD_VARIABLES:
             os.environ.setdefault(name, "1")
+        gc.set_threshold(50_000)  # imports make many objects and no garbage
         from dcmcli.cli.group import dcm
 
         dcm(prog_name="dcm")
@@ -29,3 +31,6 @@ def main() -> None:
             raise
         print("Interrupted.", file=sys.stderr)
         sys.exit(128 + signal.SIGINT)
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # no traceback from Python's own shutdown
+        gc.freeze()  # nor a last search for garbage

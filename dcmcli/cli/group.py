@@ -54,24 +54,20 @@ def _discard_stdout() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def _print_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
-    if wanted and not ctx.resilient_parsing:
-        emit(f"dcm {__version__}\n")
-        ctx.exit()
-
-
 @click.group(
     cls=_Commands,
+    invoke_without_command=True,
+    no_args_is_help=True,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    subcommand_metavar="COMMAND [ARGS]...",
     epilog="To begin: dcm init planar > planar.toml; dcm run planar.toml",
 )
-@click.option(
-    "--version",
-    is_flag=True,
-    is_eager=True,
-    expose_value=False,
-    callback=_print_version,
-    help="Show the version, the kernel's instruction set and the QUADPACK in use.",
-)
-def dcm() -> None:
+@click.option("--version", is_flag=True, help="Show the version, the kernel and the QUADPACK in use.")
+def dcm(version: bool) -> None:
     """Evaluate multi-loop Feynman integrals with masses numerically."""
+    if version:
+        from dcmcli.methods.kernel import instruction_set, usable_instruction_sets
+
+        emit(f"dcm {__version__}\n")
+        emit(f"kernel: {instruction_set()} (usable here: {', '.join(usable_instruction_sets())})\n")
+        click.get_current_context().exit()

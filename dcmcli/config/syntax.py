@@ -12,9 +12,10 @@ from dcmcli.errors import InputError
 
 MAX_NESTING = 8
 
+# An unclosed string is one token too: tomli reports it, and the scan stays linear in time.
 _TOKEN = re.compile(
     r"""(?P<comment>\#[^\n]*)
-      | (?P<string>"{3}[\s\S]*?"{3}|'{3}[\s\S]*?'{3}|"(?:[^"\\\n]|\\.)*"|'[^'\n]*')
+      | (?P<string>"{3}[\s\S]*?"{3}|'{3}[\s\S]*?'{3}|"(?:[^"\\\n]|\\.)*"?|'[^'\n]*'?)
       | (?P<bare>[^\s\#"'=,;\[\]{}]+)
       | (?P<mark>[\s\S])""",
     re.VERBOSE,

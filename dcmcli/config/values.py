@@ -3,6 +3,7 @@
 import math
 import re
 import reprlib
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from numbers import Integral, Real
@@ -42,7 +43,7 @@ def about(subject: str) -> Iterator[None]:
 
 def folded(word: str) -> str:
     """What all spellings of a key or an option have in common: `non-planar` and `NonPlanar`, `A_c` and `ac`."""
-    return re.sub(r"[-_ ]", "", plain(word).casefold())
+    return re.sub(r"[-_ ]", "", unicodedata.normalize("NFKC", plain(word)).casefold())
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
