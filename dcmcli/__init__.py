@@ -9,12 +9,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Interrupted", "Result", "run"]
+__all__ = ["InputError", "Interrupted", "Result", "run", "scan"]
 
 if TYPE_CHECKING:
     from dcmcli.api import run
     from dcmcli.errors import InputError
     from dcmcli.methods.result import Interrupted, Result
+    from dcmcli.studies.scan import scan
 
 # Started in a checkout, Python finds the sources first. The compiled modules are in the installed copy.
 if os.path.exists(os.path.join(__path__[0], os.pardir, "meson.build")):
@@ -26,6 +27,7 @@ _HOMES = {
     "Interrupted": "methods.result",
     "Result": "methods.result",
     "run": "api",
+    "scan": "studies.scan",
 }
 
 

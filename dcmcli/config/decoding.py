@@ -28,9 +28,9 @@ def plain(text: str) -> str:
     return text.translate(_PLAIN).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def decode(data: bytes) -> str:
-    if len(data) > MAX_BYTES:
-        raise InputError(f"the file is larger than {MAX_BYTES:,} bytes, the limit for a config")
+def decode(data: bytes, most_bytes: int = MAX_BYTES) -> str:
+    if len(data) > most_bytes:
+        raise InputError(f"the file is larger than the limit of {most_bytes:,} bytes; is it the right file?")
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     if encoding is None and 4 * data.count(0) > len(data):
         encoding = "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"

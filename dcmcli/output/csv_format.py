@@ -12,7 +12,7 @@ ORDER_COLUMN = "order"
 
 
 def csv_header(parameters: Iterable[str], laurent: bool = False) -> str:
-    return _line([*map(_heading, parameters), *([ORDER_COLUMN] if laurent else []), *VALUE_COLUMNS])
+    return _line([*map(heading, parameters), *([ORDER_COLUMN] if laurent else []), *VALUE_COLUMNS])
 
 
 def csv_rows(result: Result, parameters: Mapping[str, float]) -> str:
@@ -27,7 +27,7 @@ def csv_rows(result: Result, parameters: Mapping[str, float]) -> str:
     return row([None] if "laurent" in result.config else [], result.value, result.error)
 
 
-def _heading(name: str) -> str:
+def heading(name: str) -> str:
     """A mass is written with its table if a spreadsheet would take it for a formula, or a reader for our column."""
     risky = name.startswith(("=", "+", "-", "@")) or name.casefold() in (*VALUE_COLUMNS, ORDER_COLUMN)
     return f"masses.{name}" if risky else name

@@ -2,12 +2,13 @@
 
 import os
 import shutil
+from collections.abc import Iterable
 from pathlib import Path
 
 from dcmcli.errors import InputError
 
 
-def _is_stream(path: Path) -> bool:
+def is_stream(path: Path) -> bool:
     """Whether this is something like /dev/null or a named pipe, which must not be replaced."""
     return path.exists() and not path.is_file() and not path.is_dir()
 
@@ -18,7 +19,7 @@ def require_writable(path: Path) -> None:
         folder = Path(os.path.realpath(path)).parent
         if path.is_dir():
             raise InputError(f"cannot write {path}: it is a folder; name a file")
-        if _is_stream(path):
+        if is_stream(path):
             return
         if not folder.is_dir():
             raise InputError(f"cannot write {path}: there is no folder {path.parent}; create it first")
@@ -28,16 +29,19 @@ def require_writable(path: Path) -> None:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
+def write_atomically(path: Path, content: str | bytes | Iterable[bytes], draft: Path | None = None) -> None:
+    """`draft` is the file to write first, in the same folder. A fixed one keeps killed runs from piling them up."""
     data = content.encode() if isinstance(content, str) else content
-    if _is_stream(path):
-        path.write_bytes(data)
+    chunks = [data] if isinstance(data, bytes) else data
+    if is_stream(path):
+        with path.open("wb") as stream:
+            stream.writelines(chunks)
         return
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".dcm-{os.urandom(6).hex()}.tmp")
+    draft = draft or target.with_name(f".dcm-{os.urandom(6).hex()}.tmp")
     try:
-        with draft.open("xb") as file:
-            file.write(data)
+        with draft.open("wb") as file:
+            file.writelines(chunks)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():
