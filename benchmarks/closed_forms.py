@@ -140,7 +140,7 @@ def sunrise_in_two_dimensions(s: float, masses: Sequence[float]) -> complex:
     def integrand(root):
         sigma = start + root**2
         # The bubble of the first line and σ is θ / (√(a σ) sinh θ), with cosh θ as follows.
-        theta = mp.acosh((a + sigma - s - I0**2) / (2 * mp.sqrt(a * sigma)))
+        theta = mp.acosh((a + sigma - s - I0 * 1e-20) / (2 * mp.sqrt(a * sigma)))
         return 4 * theta / (mp.sinh(theta) * mp.sqrt(a * sigma * (sigma - pseudo)))
 
     edge = mp.sqrt(abs((mp.sqrt(abs(s)) - mp.sqrt(a)) ** 2 - start))

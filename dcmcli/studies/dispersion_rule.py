@@ -15,14 +15,12 @@ import numpy as np
 
 from dcmcli.methods.runtime import Floats
 
-STENCIL = 6  # samples in each interpolating polynomial; one with two fewer shows the error
+STENCIL = 6  # samples in each interpolating polynomial; those with two fewer show the error
 GAUSS_NODES, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(12)
 GRADING = 4.0 ** -np.arange(1, 7)  # cuts of the quadrature towards a threshold, near which z may lie
 TAIL_STEP = 0.35  # in y, between the samples that give the tail: a factor of two in z
 TAIL_REACH = 4.0  # the least distance of the last sample from its threshold, over that of any z
-NARROWEST = 1e-4  # in y: the least gap that refinement leaves
 SAME_Y = 1e-8  # allows for the rounding of a sample's position
-CUSP_MARGIN = 2.0  # across a singularity that is no normal threshold, both polynomials err much alike
 NOISE_MARGIN = 3.0  # by which reported errors typically exceed true ones
 SLOWEST_DECAY = 0.05  # of |I|, as a power of z; a slower one counts as no decay
 
@@ -108,10 +106,10 @@ def quadrature(low: float, high: float) -> tuple[Floats, Floats]:
     return (edges[:-1, None] + halves * (1 + GAUSS_NODES)).ravel(), (halves * GAUSS_WEIGHTS).ravel()
 
 
-def interpolation(stretch: Stretch, low: float, size: int, y: Floats) -> Floats:
+def interpolation(stretch: Stretch, low: float, size: int, shift: int, y: Floats) -> Floats:
     """The matrix that takes the samples to Im I at y, by a polynomial through those around the gap from `low`."""
     chart, nodes = stretch.chart, stretch.nodes
-    first = min(max(int(np.searchsorted(nodes, low + SAME_Y)) - size // 2, 0), len(nodes) - size)
+    first = min(max(int(np.searchsorted(nodes, low + SAME_Y)) - size // 2 + shift, 0), len(nodes) - size)
     chosen = range(first, first + size)
     matrix = np.zeros((len(y), len(nodes)))
     for node in chosen:
@@ -186,14 +184,14 @@ def principal_value(stretches: Sequence[Stretch], samples: Mapping[float, Sample
         # The z that lie in this gap join its nodes, each with a weight for itself alone.
         all_y = np.concatenate([y, stretch.chart.y(np.maximum(z[within], stretch.chart.start))])
         all_weights = np.hstack([rule, np.diag(missed)[:, within]]) / math.pi
-        # Sampling gets this close only at a singularity, where a higher degree is no better than a straight line.
-        fewer = 2 if high - low <= 2 * NARROWEST and not stretch.saved else STENCIL - 2
-        fine, coarse = (all_weights @ interpolation(stretch, low, size, all_y) for size in (STENCIL, fewer))
+        fine = all_weights @ interpolation(stretch, low, STENCIL, 0, all_y)
         weights[index] += fine
-        change = CUSP_MARGIN * (fine - coarse)
-        gaps.append(
-            Gap(index, low, high, np.abs(change @ values[index]), np.abs(change) @ errors[index] / NOISE_MARGIN)
+        # Three rivals, since across a singularity that is no normal threshold any one may agree by chance.
+        changes = np.array(
+            [fine - all_weights @ interpolation(stretch, low, STENCIL - 2, shift, all_y) for shift in (-1, 0, 1)]
         )
+        noise = (np.abs(changes) @ errors[index]).max(axis=0) / NOISE_MARGIN
+        gaps.append(Gap(index, low, high, np.abs(changes @ values[index]).max(axis=0), noise))
 
     beyond, tail_error = tail(stretches[-1], samples, z)
     value = np.hstack(weights) @ np.concatenate(values) + beyond / math.pi

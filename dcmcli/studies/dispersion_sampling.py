@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from dcmcli.methods.runtime import Floats
-from dcmcli.studies.dispersion_rule import NARROWEST, STENCIL, TAIL_REACH, TAIL_STEP, Chart, PrincipalValue, Stretch
+from dcmcli.studies.dispersion_rule import STENCIL, TAIL_REACH, TAIL_STEP, Chart, PrincipalValue, Stretch
 
 BOUNDED_STEP = 1 / 7  # in y, between the first samples of a chart that ends at a threshold
+NARROWEST = 1e-4  # in y: the least gap that refinement leaves
 SAVED_APART = 1e-3  # in y; closer samples of a scan would only magnify each other's errors
 FARTHEST = 16.0  # in y: 1e13 times the threshold
 

@@ -43,3 +43,7 @@ def test_sunrise_at_rest_is_clausens_function():
 def test_bubble_just_above_threshold_has_the_phase_space_as_imaginary_part():
     s = 4.000004
     assert closed_forms.bubble(s, [1.0, 1.0]).imag == pytest.approx(2 * float(mpmath.pi) / (s * 4e-6) ** 0.5, 1e-12)
+
+
+def test_sunrise_jumps_at_its_threshold_by_the_phase_space():
+    assert closed_forms.sunrise_in_two_dimensions(9.00001, [1.0] * 3).imag == pytest.approx(mpmath.pi**2 / 3**0.5, 1e-5)
