@@ -22,7 +22,8 @@ def with_error(value: float, error: float) -> str:
     last_place = bound.adjusted() - 1
     bound = bound.quantize(Decimal(1).scaleb(last_place), ROUND_CEILING)
     digits = min(max(Decimal(value).adjusted() - last_place + 1, 1), SIGNIFICANT_DIGITS)
-    return f"{f'{value:.{digits - 1}e}' if value else 0} ± {float(bound):.1e}"
+    rounded = f"{value:#.{digits}g}".replace(".e", "e").removesuffix(".") if value else "0"
+    return f"{rounded} ± {float(bound):.1e}"
 
 
 def complex_with_error(value: complex, error: complex) -> str:

@@ -32,12 +32,12 @@ def strict_json(text):
     ("value", "error", "text"),
     [
         (8.6559156e-13, 3.01e-17, "8.65592e-13 ± 3.1e-17"),
-        (-1234.5678, 0.3, "-1.23457e+03 ± 3.0e-01"),
-        (1.0, 0.0996, "1.000e+00 ± 1.0e-01"),
+        (-1234.5678, 0.3, "-1234.57 ± 3.0e-01"),
+        (1.0, 0.0996, "1.000 ± 1.0e-01"),
         (1e-9, 1e-3, "1e-09 ± 1.0e-03"),
         (0.0, 1e-3, "0 ± 1.0e-03"),
         (-0.0, 0.0, "0"),
-        (1 / 3, 1e-30, "3.333333333333333e-01 ± 1.0e-30"),
+        (1 / 3, 1e-30, "0.3333333333333333 ± 1.0e-30"),
         (2.0, float("inf"), "2 ± unknown"),
     ],
 )
@@ -46,15 +46,15 @@ def test_the_error_is_rounded_up_and_sets_the_digits(value, error, text):
 
 
 def test_a_complex_value_on_one_line():
-    assert complex_with_error(1 - 2j, 0.5 + 0.5j) == "(1.00e+00 ± 5.0e-01) - (2.00e+00 ± 5.0e-01) i"
-    assert complex_with_error(1 + 0j, 0.5 + 0j) == "1.00e+00 ± 5.0e-01"
+    assert complex_with_error(1 - 2j, 0.5 + 0.5j) == "(1.00 ± 5.0e-01) - (2.00 ± 5.0e-01) i"
+    assert complex_with_error(1 + 0j, 0.5 + 0j) == "1.00 ± 5.0e-01"
 
 
 def test_text_has_the_sequence_then_the_value_with_normalization_and_unit():
     table, value, summary = formatted(VALUE, CONFIG, "text").split("\n\n")
 
     assert [float(cell) for cell in table.splitlines()[2].split()] == [1, 1, 3, 4, 5, 6]
-    assert value == "Re I =  3.33333e-01 ± 3.1e-05  GeV^-6\nIm I = -2.0000e-03 ± 1.0e-06  GeV^-6"
+    assert value == "Re I =  0.333333 ± 3.1e-05  GeV^-6\nIm I = -0.0020000 ± 1.0e-06  GeV^-6"
     assert "minkowski" in summary and "a note" in summary
 
 
@@ -84,7 +84,7 @@ def test_an_expansion_in_each_format():
         "5.0,-1,1.0,0.0,0.0,0.0,converged",
         "5.0,0,2.0,3.0,0.01,0.02,converged",
     ]
-    assert "eps^0  2.000e+00 ± 1.0e-02  3.000e+00 ± 2.0e-02" in formatted(SERIES, SERIES_CONFIG, "text")
+    assert "eps^0  2.000 ± 1.0e-02  3.000 ± 2.0e-02" in formatted(SERIES, SERIES_CONFIG, "text")
 
 
 def test_a_mass_name_is_no_formula_and_no_column_of_ours():
