@@ -12,7 +12,7 @@ def plot_sequence(result: Result, path: Path) -> None:
     """Draw Re and Im of I(ε), of Wynn's estimates and of the limit."""
     if not result.sequence:
         raise InputError(
-            "this result has no sequence I(ε) to draw: that takes an [extrapolation] table, and a point where D vanishes"
+            "there is no sequence I(ε) to draw: that takes an [extrapolation] table, at a point where D vanishes"
         )
     terms = result.sequence
     estimated = [(term.epsilon, term.extrapolated) for term in terms if term.extrapolated is not None]
