@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from dcmcli.errors import InputError
+from dcmcli.output.files import require_writable, write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -50,10 +51,7 @@ def check_figure_path(path: Path) -> None:
     """Refuse a path that no figure can be saved to, before any work is spent on one."""
     if path.suffix.lower() not in METADATA:
         raise InputError(f"{path}: a figure's name must end in .png, .pdf or .svg")
-    if not path.parent.is_dir():
-        raise InputError(f"{path}: there is no directory {path.parent}")
-    if path.is_dir():
-        raise InputError(f"{path} is a directory")
+    require_writable(path)
 
 
 @contextmanager
@@ -71,14 +69,18 @@ def saved_figure(path: Path, width: float = 5.4, height: float = 3.8) -> Iterato
         yield figure
         figure.savefig(picture, format=suffix[1:], metadata=METADATA[suffix])
     try:
-        path.write_bytes(picture.getvalue())
+        write_atomically(path, picture.getvalue())
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
+def printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def literal(text: str) -> str:
     """A user's text, such that matplotlib shows it as it is."""
-    return "".join(letter if letter.isprintable() else " " for letter in text).replace("$", r"\$")
+    return printable(text).replace("$", r"\$")
 
 
 def parameter_symbol(name: str) -> str:

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from dcmcli.errors import InputError
 from dcmcli.methods.result import Result
-from dcmcli.output.figure import COLOURS, power_of_ten, saved_figure, with_unit
+from dcmcli.output.figure import COLOURS, literal, power_of_ten, saved_figure, with_unit
 
 
-def plot_sequence(result: Result, path: Path) -> None:
+def plot_sequence(result: Result, path: Path, title: str | None = None) -> None:
     """Draw Re and Im of I(ε), of Wynn's estimates and of the limit."""
     if not result.sequence:
         raise InputError(
@@ -54,4 +54,6 @@ def plot_sequence(result: Result, path: Path) -> None:
         panels[0].legend()
         panels[1].set_xscale("log")
         panels[1].set_xlabel(with_unit(r"$\varepsilon$", 0, 2))
+        if title:
+            figure.suptitle(literal(title))
         figure.align_ylabels()

@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
+from dcmcli import __version__
 from dcmcli.errors import InputError
 from dcmcli.methods.runtime import Floats, Piece, Pool, Runtime, StopFlag
 from dcmcli.methods.settings import Settings
@@ -27,7 +28,7 @@ GRACE_SECONDS = 2.0  # a run this short never touches the disk
 @contextmanager
 def checkpointed(problem: Problem, settings: Settings, runtime: Runtime) -> Iterator[Runtime]:
     """A runtime whose work is kept if the block is left by an exception or the process dies, and dropped otherwise."""
-    identity = fingerprint((problem, replace(settings, max_time=None)))
+    identity = fingerprint((__version__, problem, replace(settings, max_time=None)))
     checkpoint = Checkpoint(identity, runtime.pool or runtime.threads, runtime.observer.remarked)
     finished = False
     try:

@@ -6,21 +6,15 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import cache
-from importlib.metadata import version
 from typing import Any
 
-from dcmcli.errors import InputError
+from dcmcli import __version__
 from dcmcli.methods.runtime import Floats, Piece, StopFlag, Threads
-from dcmcli.studies.pools import Outcome, SharedThreads, in_order
+from dcmcli.studies.pools import ClusterError, Outcome, SharedThreads, in_order
 
 CONNECT_SECONDS = 10
 CENSUS_SECONDS = 1.0  # workers come and go
 BATCH_SECONDS = 0.25  # a task costs Dask some milliseconds
-
-
-class ClusterError(InputError):
-    """The cluster cannot be used. Nothing is wrong with the integral."""
 
 
 class Cluster:
@@ -49,7 +43,7 @@ class Cluster:
         """Run function(threads, *arguments) on a worker, where `threads` is one thread that heeds cancellation."""
         with self._connection():
             # Dask looks into tuples and lists for keys and tasks of its own, but not into an object.
-            future: Future[Outcome] = self._executor.submit(_Call(function, arguments, _version()))
+            future: Future[Outcome] = self._executor.submit(_Call(function, arguments, __version__))
         return future
 
     def map(
@@ -98,11 +92,8 @@ class Cluster:
 
 
 @contextmanager
-def connect(address: str | None, remark: Callable[[str], None]) -> Iterator[Cluster | None]:
-    """The cluster whose scheduler has this address, or None without an address."""
-    if address is None:
-        yield None
-        return
+def connect(address: str, remark: Callable[[str], None]) -> Iterator[Cluster]:
+    """The cluster whose scheduler has this address."""
     try:
         from distributed import Client
     except ImportError:
@@ -121,11 +112,6 @@ def connect(address: str | None, remark: Callable[[str], None]) -> Iterator[Clus
         client.close()
 
 
-@cache
-def _version() -> str:
-    return version("dcmcli")
-
-
 class _Call:
     """What a worker runs."""
 
@@ -138,8 +124,8 @@ class _Call:
     def __call__(self) -> object:
         from distributed import get_worker
 
-        if self.dcm_version != _version():
-            raise ClusterError(f"a worker has dcmcli {_version()}, not {self.dcm_version}; install the same on all")
+        if self.dcm_version != __version__:
+            raise ClusterError(f"a worker has dcmcli {__version__}, not {self.dcm_version}; install the same on all")
         worker = get_worker()
         task = worker.state.tasks[worker.get_current_task()]
 

@@ -42,6 +42,10 @@ class Journal:
         """Whether the file holds something other than a journal."""
         return not MARK.startswith(os.pread(self._descriptor, len(MARK), 0))
 
+    def is_empty(self) -> bool:
+        """Whether the file holds no more than a header."""
+        return not self.is_foreign() and len(self._line(0)) == os.fstat(self._descriptor).st_size
+
     def header(self) -> Record | None:
         header = self.read(0)
         if header is not None and header.get("schema") != SCHEMA:

@@ -6,9 +6,14 @@ from concurrent.futures import Executor, Future, wait
 from dataclasses import dataclass
 from typing import TypeVar
 
-from dcmcli.methods.runtime import POLL_SECONDS, Floats, Piece, StopFlag, Threads, stop_flag
+from dcmcli.errors import InputError
+from dcmcli.methods.runtime import POLL_SECONDS, Floats, Piece, Pool, StopFlag, Threads, stop_flag
 
 Outcome = TypeVar("Outcome")
+
+
+class ClusterError(InputError):
+    """The cluster cannot be used. Nothing is wrong with the integral."""
 
 
 def in_order(
@@ -41,13 +46,30 @@ class SharedThreads(Threads):
     def map(
         self, function: Callable[[Piece, StopFlag], Floats], pieces: Sequence[Piece], check: Callable[[], None]
     ) -> Iterator[Floats]:
-        def check_both() -> None:
-            self.check()
-            check()
-
         stop = stop_flag()
         try:
             submissions = (self.executor.submit(function, piece, stop) for piece in pieces)
-            yield from in_order(submissions, lambda: 4 * self.count, check_both)
+            yield from in_order(submissions, lambda: 4 * self.count, _both(self.check, check))
         finally:
             stop[0] = 1
+
+
+@dataclass(frozen=True)
+class Stoppable:
+    """A pool whose work ends once `check` raises. Ctrl-C itself reaches only the main thread."""
+
+    pool: Pool
+    check: Callable[[], None]
+
+    def map(
+        self, function: Callable[[Piece, StopFlag], Floats], pieces: Sequence[Piece], check: Callable[[], None]
+    ) -> Iterator[Floats]:
+        return self.pool.map(function, pieces, _both(self.check, check))
+
+
+def _both(first: Callable[[], None], second: Callable[[], None]) -> Callable[[], None]:
+    def check() -> None:
+        first()
+        second()
+
+    return check

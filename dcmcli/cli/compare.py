@@ -1,0 +1,53 @@
+"""`dcm compare`: do two outputs agree?"""
+
+import sys
+
+import click
+
+from dcmcli.cli.console import Exit, emit, warn
+from dcmcli.config.values import about, real_where
+from dcmcli.output.comparison_text import comparison_text
+from dcmcli.output.reading import read_series
+from dcmcli.studies.compare import Criterion, compare
+
+_results = click.Path(allow_dash=True, readable=False)
+
+
+def _not_negative(_: click.Context, option: click.Parameter, text: str | None) -> float | None:
+    with about(option.opts[0]):
+        return None if text is None else real_where(lambda value: value >= 0, "0 or more")(text)
+
+
+@click.command("compare")
+@click.argument("a", type=_results)
+@click.argument("b", type=_results)
+@click.option("--rel-tol", metavar="X", callback=_not_negative, help="Ignore the errors, and allow |A − B| ≤ X |I|.")
+@click.option("--abs-tol", metavar="X", callback=_not_negative, help="Ignore the errors, and allow |A − B| ≤ X.")
+@click.option("--errors", metavar="K", callback=_not_negative, help="Allow K times the combined errors, not once.")
+@click.option("--allow-unconverged", is_flag=True, help="Accept values that missed their tolerance, if they agree.")
+@click.option("-q", "--quiet", is_flag=True, help="Print nothing if the two agree.")
+def command(
+    a: str,
+    b: str,
+    rel_tol: float | None,
+    abs_tol: float | None,
+    errors: float | None,
+    allow_unconverged: bool,
+    quiet: bool,
+) -> None:
+    """Tell whether two outputs agree.
+
+    A and B are JSON or CSV from `dcm run` or `dcm scan`; one may be - for standard input. Re and Im must each agree
+    within the sum of their errors. The exit code is 0 if they do, and 1 for a larger difference, a missing point,
+    NaN, an unconverged value, or other physics or normalization.
+    """
+    criterion = Criterion(rel_tol, abs_tol, 1.0 if errors is None else errors, allow_unconverged)
+    if errors is not None and not criterion.by_errors:
+        raise click.UsageError("a tolerance takes the place of the errors; give it or --errors, not both.")
+    first, second = read_series(a), read_series(b)
+    comparison = compare(first, second, criterion)
+    if not (quiet and comparison.agree):
+        emit(comparison_text(comparison, criterion, first.name, second.name))
+    for note in comparison.notes:
+        warn(note)
+    sys.exit(Exit.DONE if comparison.agree else Exit.DISAGREEMENT)
