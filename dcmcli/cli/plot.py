@@ -23,7 +23,9 @@ from dcmcli.output.sequence_plot import plot_sequence
 )
 @click.option("--label", "labels", multiple=True, metavar="TEXT", help="The name of each FILE in turn. Repeatable.")
 @click.option("--title", metavar="TEXT", help="A line above the figure.")
-@click.option("-x", "--x", "abscissa", metavar="NAME", help="The parameter along x; by default the one with most values.")
+@click.option(
+    "-x", "--x", "abscissa", metavar="NAME", help="The parameter along x; by default the one with most values."
+)
 @click.option("--panels", is_flag=True, help="Draw the files side by side, not on top of one another.")
 @click.option("--config", metavar="FILE", help="The config behind bare CSV, for its unit and thresholds.")
 def command(

@@ -33,7 +33,9 @@ if TYPE_CHECKING:
 
 @click.command("scan")
 @options.config_argument
-@click.option("--fs", metavar="START:STOP:STEP", help="Scan f_s = s/m² over this range, STOP included, or over [A, B, …].")
+@click.option(
+    "--fs", metavar="START:STOP:STEP", help="Scan f_s = s/m² over this range, STOP included, or over [A, B, …]."
+)
 @options.set_option
 @options.format_options
 @options.output_option

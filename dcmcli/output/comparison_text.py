@@ -42,7 +42,9 @@ def _table(gaps: tuple[Gap, ...]) -> str:
     rows = [["point", "", "A", "B", "difference", "allowed", "ratio"]]
     for gap in (gaps[index] for index in sorted(widest)):
         numbers = [_number(number, gap) for number in (gap.first, gap.second)]
-        rows.append([printable(gap.place), gap.part, *numbers, f"{gap.size:.1e}", f"{gap.allowed:.1e}", f"{gap.ratio:.3g}"])
+        rows.append(
+            [printable(gap.place), gap.part, *numbers, f"{gap.size:.1e}", f"{gap.allowed:.1e}", f"{gap.ratio:.3g}"]
+        )
     left_out = len(gaps) - len(widest)
     return columns(rows) + (f"and {left_out} smaller ones\n" if left_out else "")
 
@@ -56,7 +58,7 @@ def _number(number: complex, gap: Gap) -> str:
 
 def _faults(faults: tuple[tuple[str, str], ...]) -> str:
     """Each fault once, with the places that have it."""
-    places = defaultdict(list)
+    places: defaultdict[str, list[str]] = defaultdict(list)
     for place, fault in faults:
         places[fault] += [place] if place else []
     lines = []

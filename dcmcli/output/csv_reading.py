@@ -12,7 +12,7 @@ from dcmcli.config.decoding import plain
 from dcmcli.config.values import about, number_from_text, shown
 from dcmcli.errors import InputError
 from dcmcli.methods.result import NO_BOUND, NO_VALUE, LaurentTerm, Result, Status
-from dcmcli.output.csv_format import ORDER_COLUMN, VALUE_COLUMNS
+from dcmcli.output.csv_format import ORDER_COLUMN, VALUE_COLUMNS, heading
 from dcmcli.studies.points import Point, Series
 
 _NOT_FINITE = {"nan": math.nan, "inf": math.inf, "infinity": math.inf}
@@ -68,10 +68,16 @@ def _headed(header: list[str]) -> _Columns:
     values = [folded.index(column) for column in VALUE_COLUMNS]
     leading = [column for column in range(min(values)) if header[column]]
     order = next((column for column in leading if folded[column] == ORDER_COLUMN), None)
-    parameters = {header[column]: column for column in leading if column != order}
+    parameters = {_name(header[column]): column for column in leading if column != order}
     if len(parameters) + (order is not None) < len(leading):
         raise InputError("the header has a column twice")
     return _Columns(parameters, order, values)
+
+
+def _name(cell: str) -> str:
+    """The inverse of `heading`."""
+    short = cell.removeprefix("masses.")
+    return short if heading(short) == cell else cell
 
 
 def _numbered(row: list[str]) -> _Columns:
