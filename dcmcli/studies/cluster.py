@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from dcmcli import __version__
-from dcmcli.methods.runtime import Floats, Piece, StopFlag, Threads
-from dcmcli.studies.pools import ClusterError, Outcome, SharedThreads, in_order
+from dcmcli.methods.runtime import Floats, Outcome, Piece, StopFlag, Threads, in_order
+from dcmcli.studies.pools import ClusterError, SharedThreads
 
 CONNECT_SECONDS = 10
 CENSUS_SECONDS = 1.0  # workers come and go

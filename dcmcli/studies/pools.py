@@ -1,39 +1,15 @@
 """Pools on top of an executor that outlives any one calculation."""
 
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, Future, wait
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import TypeVar
 
 from dcmcli.errors import InputError
-from dcmcli.methods.runtime import POLL_SECONDS, Floats, Piece, Pool, StopFlag, Threads, stop_flag
-
-Outcome = TypeVar("Outcome")
+from dcmcli.methods.runtime import Floats, Piece, Pool, StopFlag, Threads, in_order, stop_flag
 
 
 class ClusterError(InputError):
     """The cluster cannot be used. Nothing is wrong with the integral."""
-
-
-def in_order(
-    submissions: Iterable[Future[Outcome]], window: Callable[[], int], check: Callable[[], None]
-) -> Iterator[Outcome]:
-    """The outcomes of lazily submitted work, of which no more than `window` is ever under way."""
-    unsubmitted = iter(submissions)
-    running: deque[Future[Outcome]] = deque()
-    try:
-        while True:
-            check()
-            while len(running) < window() and (future := next(unsubmitted, None)):
-                running.append(future)
-            if not running:
-                return
-            if wait([running[0]], POLL_SECONDS).done:
-                yield running.popleft().result()
-    finally:
-        for future in running:
-            future.cancel()
 
 
 @dataclass(frozen=True, kw_only=True)
