@@ -62,7 +62,6 @@ class ScanJournal:
             if "output" in record:
                 self.outputs.add(record["output"])
                 continue
-            self.has_values |= record["refusal"] is None
             if conflict:
                 continue
             index = self._grid.index(record["point"]["parameters"])
@@ -82,7 +81,7 @@ class ScanJournal:
             return None
         point = point_from(record["point"])
         result = replace(point.result, tuning=record["tuning"])
-        return Finished(Point(point.parameters, result), start, refusal=record["refusal"])
+        return Finished(Point(point.parameters, result), start)
 
     def record(self, index: int, outcome: Finished) -> None:
         point = outcome.point
@@ -92,7 +91,6 @@ class ScanJournal:
                 "start": fingerprint(_plain(outcome.start)),
                 "tuning": _plain(point.result.tuning),
                 "repeatable": outcome.repeatable,
-                "refusal": outcome.refusal,
             }
         )
 
@@ -113,7 +111,6 @@ class ScanJournal:
     def _forget(self) -> None:
         self._places = array("q", [NOWHERE]) * len(self._grid)
         self.outputs: set[str] = set()  # the digests of all that earlier runs wrote to the output file
-        self.has_values = False  # whether earlier runs got anything but refusals
 
     def _read(self, index: int) -> Record | None:
         return None if self._places[index] == NOWHERE else self._journal.read(self._places[index])

@@ -104,9 +104,11 @@ def scan_file(path: Path, layout: ScanFormat, force: bool) -> Iterator[Listener]
         raise InputError(f"another scan is writing {path}; wait for it, or choose another name") from None
     journal = ScanJournal(log, layout.config)
     output = ScanFile(path, layout, journal)
+    taken = False
     try:
         if not _can_resume(path, log, journal, output, force):
             journal.restart()
+        taken = True
         try:
             yield output
         except BaseException:
@@ -115,7 +117,7 @@ def scan_file(path: Path, layout: ScanFormat, force: bool) -> Iterator[Listener]
             raise
         output.bring_up_to_date()
     finally:
-        log.close(delete=log.is_empty())
+        log.close(delete=log.is_empty() if taken else log.path.stat().st_size == 0)
 
 
 def _can_resume(path: Path, log: Journal, journal: ScanJournal, output: ScanFile, force: bool) -> bool:
@@ -133,11 +135,11 @@ def _can_resume(path: Path, log: Journal, journal: ScanJournal, output: ScanFile
         overwrite(f"{log.path}, where the journal of {path} belongs, holds something else")
     if not path.exists():
         return known and not conflict and not journal.outputs  # deleting the output is how one starts again
-    if not known:
+    if not known or log.is_empty():
         if path.stat().st_size:
             overwrite(f"{path} exists, and has no journal to show that it is this scan's")
         return False
-    if conflict and journal.has_values:
+    if conflict:
         overwrite(f"{path} holds {conflict}")
     elif not force and not output.is_ours():
         overwrite(f"{path} is not as this scan left it")

@@ -114,14 +114,11 @@ def run_scan(config: Config, listener: Listener, threads: int, scheduler: str | 
     grid = Grid(config.scan)
     chains = grid.chains()
     running: dict[Future[Finished], range] = {}  # with the rest of its chain, itself included
-    refusals = 0
+    doubt = _Doubt(len(grid))
 
     def conclude(index: int, outcome: Finished, recalled: bool) -> Tuning | None:
-        nonlocal refusals
-        refusals += outcome.refusal is not None
-        listener.finished(index, outcome, recalled)
-        if refusals == len(grid):
-            raise InputError(f"no point can be evaluated. At {describe(outcome.point.parameters)}: {outcome.refusal}")
+        for arguments in doubt.release(index, outcome, recalled):
+            listener.finished(*arguments)
         return outcome.point.result.tuning or outcome.start
 
     def advance(chain: range, start: Tuning | None) -> None:
@@ -153,6 +150,26 @@ def run_scan(config: Config, listener: Listener, threads: int, scheduler: str | 
         finally:
             for future in running:
                 future.cancel()
+
+
+class _Doubt:
+    """Holds back refusals until one point is accepted: a fault in the config deserves one message, and no output."""
+
+    def __init__(self, total: int) -> None:
+        self._total = total
+        self._held: list[tuple[int, Finished, bool]] | None = []
+
+    def release(self, index: int, outcome: Finished, recalled: bool) -> list[tuple[int, Finished, bool]]:
+        if self._held is None:
+            return [(index, outcome, recalled)]
+        self._held.append((index, outcome, recalled))
+        if outcome.refusal is None:
+            held, self._held = self._held, None
+            return held
+        if len(self._held) == self._total:
+            _, first, _ = min(self._held, key=lambda entry: entry[0])
+            raise InputError(f"no point can be evaluated. At {describe(first.point.parameters)}: {first.refusal}")
+        return []
 
 
 def evaluate_point(threads: Threads, config: Config, start: Tuning | None, pool: Pool | None = None) -> Finished:
