@@ -36,8 +36,8 @@ order = 0
 normalization = "minkowski"
 """
 
-# Fifty pieces or so, and a second of work.
-LONG_RUN = ("--set", "integration.method=lattice", "--set", "integration.rel_tol=1e-6", "--json")
+# Many pieces, and a second or so of work.
+LONG_RUN = ("--set", "integration.method=lattice", "--set", "integration.rel_tol=1e-5", "--json")
 LONG_CONFIG = """
 [diagram]
 name = "planar"

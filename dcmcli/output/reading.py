@@ -26,7 +26,7 @@ def read_series(path: str | Path) -> Series:
         text = decode(_contents(path), MAX_BYTES).removeprefix("\ufeff")
         if not text.strip():
             raise InputError("the file is empty")
-        if text.lstrip().startswith(("{", "[")):
+        if text.lstrip().startswith("{"):
             return series_from_json(name, text)
         series = series_from_csv(name, text)
     return series if str(path) == "-" else _with_journal(series, Path(path))

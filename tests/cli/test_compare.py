@@ -156,8 +156,7 @@ def test_expansions_are_compared_order_by_order(dcm, compare, saved):
 def test_a_name_like_a_formula_is_text_in_csv_and_still_matches(dcm, compare):
     text = TRIANGLE.replace('"m"', '"=A1"').replace("m = 1.0", '"=A1" = 1.0').replace("f_s", "s")
     as_json, as_csv = (
-        dcm("scan", "-", "--format", name, input=text + '[scan]\n"=A1" = [1, 2]\n').stdout
-        for name in ("json", "csv")
+        dcm("scan", "-", "--format", name, input=text + '[scan]\n"=A1" = [1, 2]\n').stdout for name in ("json", "csv")
     )
     assert as_csv.startswith("masses.=A1,")
     assert compare(as_json, as_csv).exit_code == 0
@@ -169,7 +168,7 @@ def test_a_name_like_a_formula_is_text_in_csv_and_still_matches(dcm, compare):
         (lambda saved: "", "empty"),
         (lambda saved: TRIANGLE, "neither JSON nor CSV"),
         (lambda saved: b"\x80\x04cos\nsystem\n.", "neither JSON nor CSV"),
-        (lambda saved: "[" * 100_000, "nested too deeply"),
+        (lambda saved: '{"a":' * 100_000, "nested too deeply"),
         (lambda saved: saved["json"][:-20], "cut short"),
         (lambda saved: saved["csv"][:-30], "line 4"),
         (lambda saved: saved["scan"] | {"schema": 2}, "newer"),
@@ -194,7 +193,9 @@ def test_a_senseless_tolerance_is_refused(compare, saved, options):
 @given(
     name=st.sampled_from(["json", "csv"]),
     place=st.integers(0, 400),
-    token=st.sampled_from(["", "null", "[]", "{}", '"x"', "true", "1e999", "-1.7e308", "NaN", "9" * 400, "0", '"', "\0"]),
+    token=st.sampled_from(
+        ["", "null", "[]", "{}", '"x"', "true", "1e999", "-1.7e308", "NaN", "9" * 400, "0", '"', "\0"]
+    ),
 )
 def test_no_damage_gives_a_traceback(compare, saved, name, place, token):
     spans = [found.span() for found in re.finditer(r'\{[^{}]*\}|\[[^][]*\]|"[^"]*"|[^\s,:{}[\]]+', saved[name])]

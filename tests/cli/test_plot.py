@@ -165,5 +165,7 @@ def test_thresholds_come_from_the_cuts(diagram, name, values, expected):
     """The boxes have s = (2m)² and s = (2m + M)², and the non-planar one u = (2m + M)²."""
     config = load(parse(LONG_CONFIG), {"diagram.name": diagram})
     at = [config.at({name: value}) for value in values]
-    points = [Point(c.parameters, c.attached_to(as_result(c.problem, c.settings, NOTHING_YET, "converged"))) for c in at]
+    points = [
+        Point(c.parameters, c.attached_to(as_result(c.problem, c.settings, NOTHING_YET, "converged"))) for c in at
+    ]
     assert threshold_crossings(points, name) == pytest.approx(expected)
