@@ -25,7 +25,7 @@ LOOSEST = 1e-2  # relative tolerance of a sample far out in a tail
 
 # How the tolerance is shared out.
 DIRECT_SHARE = 0.25
-SAMPLE_SHARE = 0.08  # for each sample; their weights add up to a few
+SAMPLE_SHARE = 0.15  # for each sample; their weights add up to a few
 GAP_SHARE = 0.3
 TAIL_SHARE = 0.2
 
@@ -110,13 +110,15 @@ def _integrate(curve: Curve, cut: Cut, stretches: list[Stretch], z: Floats, tole
     return principal_value(usable, samples, z)
 
 
-def _verdict(rows: Sequence[Row], variable: str, tolerance: float) -> tuple[Verdict, str]:
+def _verdict(rows: Sequence[Row], unchecked: Sequence[float], variable: str, tolerance: float) -> tuple[Verdict, str]:
     worst = max(rows, key=lambda row: row.deviation)
     if worst.deviation > MAX_DEVIATION:
         return "disagree", (
             f"at {variable} = {worst.position:.12g} the two values of Re I differ by {abs(worst.difference):.1e} of "
             f"|I|, which is {worst.deviation:.3g} times their combined error"
         )
+    if unchecked:
+        return "inconclusive", f"Re I could not be computed at {variable} = {unchecked[0]:.12g}"
     loosest = max(rows, key=lambda row: max(row.uncertainty, abs(row.difference)))
     reached = max(loosest.uncertainty, abs(loosest.difference))
     if reached > tolerance:
@@ -170,7 +172,8 @@ def check_dispersion(curve: Curve, positions: Sequence[float] | None, tolerance:
     )
     samples = {at: curve.result(at) for at in sampled if at not in curve.failures}
     reused = len(samples.keys() & curve.saved.keys())
-    verdict, explanation = _verdict(rows, curve.variable, tolerance)
+    unchecked = [at for at in left_out if at in curve.failures and at not in curve.refused]
+    verdict, explanation = _verdict(rows, unchecked, curve.variable, tolerance)
     return Dispersion(curve.variable, tuple(cuts), rows, samples, reused, tolerance, verdict, explanation, left_out)
 
 

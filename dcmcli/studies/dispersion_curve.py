@@ -13,6 +13,7 @@ from dcmcli.methods.runtime import Runtime
 from dcmcli.methods.settings import MethodName, Settings
 from dcmcli.physics.problem import Problem
 from dcmcli.studies.points import Point, Series, describe
+from dcmcli.studies.scan import evaluate_point
 
 POINT_SECONDS = 20.0  # unless the config has a max_time
 NAMES_OF_S = [name for _, name in rivals(("kinematics", "s"))]
@@ -44,7 +45,8 @@ class Curve:
         )
         self.saved: dict[float, Result] = {}
         self.computed: dict[float, Result] = {}
-        self.failures: dict[float, str] = {}
+        self.failures: dict[float, str] = {}  # why there is no value
+        self.refused: set[float] = set()  # those failures where there is none to find
 
     @property
     def scale(self) -> float:
@@ -92,21 +94,18 @@ class Curve:
         """Evaluate at each position that is not known yet, to its relative tolerance."""
         tried = {*self.saved, *self.computed, *self.failures}
         wanted = {at: rel_tol for at, rel_tol in tolerances if at not in tried}
-        quiet = Runtime(self.runtime.threads)
         for done, (position, rel_tol) in enumerate(wanted.items()):
             self.runtime.observer.advanced(stage, done, len(wanted))
             nearest = min(self.computed, key=lambda known: abs(known - position), default=None)
             start = None if nearest is None else self.computed[nearest].tuning
             config = replace(self._at(position), settings=replace(self.settings, rel_tol=rel_tol))
-            try:
-                result = config.evaluate(quiet, start)
-            except InputError as refusal:
-                self.failures[position] = str(refusal)
-                continue
-            if _has_value(result):
-                self.computed[position] = result
+            outcome = evaluate_point(self.runtime.threads, config, start)
+            if _has_value(outcome.point.result):
+                self.computed[position] = outcome.point.result
             else:
-                self.failures[position] = "; ".join(["no value was reached", *result.warnings])
+                self.failures[position] = outcome.refusal or "; ".join(outcome.point.result.warnings)
+                if outcome.refusal:
+                    self.refused.add(position)
 
 
 def _has_value(result: Result) -> bool:

@@ -111,7 +111,7 @@ def interpolation(stretch: Stretch, low: float, size: int, shift: int, y: Floats
     chart, nodes = stretch.chart, stretch.nodes
     first = min(max(int(np.searchsorted(nodes, low + SAME_Y)) - size // 2 + shift, 0), len(nodes) - size)
     chosen = range(first, first + size)
-    matrix = np.zeros((len(y), len(nodes)))
+    matrix: Floats = np.zeros((len(y), len(nodes)))
     for node in chosen:
         others = nodes[[other for other in chosen if other != node]]
         matrix[:, node] = np.prod((y[:, None] - others) / (nodes[node] - others), axis=1)
