@@ -1,7 +1,7 @@
 """A problem as the arrays of fortran/integrand/matrix_integrand.f90."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -83,6 +83,10 @@ class Layout:
             np.column_stack([masses.real, masses.imag]),
             np.column_stack([np.array(routing.loops, dtype=float), p])[order],
         )
+
+    def lowered(self, part: float) -> "Layout":
+        """With this part of the lightest squared mass taken off all of them."""
+        return replace(self, masses=self.masses - [part * np.hypot(*self.masses.T).min(), 0])
 
     def cell(self, parameters: Parameters, outputs: Sequence[Output]) -> Cell:
         reals = np.concatenate(

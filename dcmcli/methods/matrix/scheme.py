@@ -13,10 +13,12 @@ from dcmcli.methods.result import Tuning
 from dcmcli.methods.runtime import Runtime
 from dcmcli.physics.region import real_part_vanishes
 
-# The first rounds see the peaks widened by an ε of these parts of the lightest squared mass.
-WIDENINGS = (0.3, 0.1, 0.03, 0.01, 0.0, 0.0)
+# Just past a threshold D < 0 in so small a part that a pilot would miss it, and the tuner would undo the deformation.
+# So the first rounds see the squared masses lowered by these parts of the lightest, which moves the thresholds down.
+LOWERINGS = (0.2, 0.2, 0.05, 0.0, 0.0, 0.0)
 LATER_ROUNDS = 4
-MAX_PILOT = 2**19
+PILOT_RANGE = (2**15, 2**19)  # points in one of the later rounds
+PILOT_COST = 4  # of a pilot point, in evaluations
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +29,6 @@ class MatrixScheme:
     unit: float  # GeV²
     may_deform: bool
     rounds: int = 0  # of tuning so far
-    retreats: int = 0
 
     @classmethod
     def of(cls, task: Task, epsilon: float) -> "MatrixScheme":
@@ -45,7 +46,7 @@ class MatrixScheme:
             return self
         saturation = (start["saturation"][0] * self.unit) ** 2
         parameters = Parameters(strength, saturation, np.array(start["focus"]), np.array(start["odds"]))
-        return replace(self, parameters=parameters, rounds=len(WIDENINGS) - 3)
+        return replace(self, parameters=parameters, rounds=len(LOWERINGS) - 3)
 
     @property
     def tuning(self) -> Tuning:
@@ -63,25 +64,26 @@ class MatrixScheme:
     def retreated(self) -> "MatrixScheme":
         if self.may_deform and not self.parameters.strength.any():  # D has a zero that the search missed
             return replace(self, parameters=replace(self.parameters, strength=self.parameters.strength + 1))
-        return replace(self, parameters=tuner.weakened(self.parameters), retreats=self.retreats + 1)
+        return replace(self, parameters=tuner.weakened(self.parameters))
 
     def tuned(self, effort: int, runtime: Runtime) -> "MatrixScheme":
-        widenings = WIDENINGS[self.rounds :] or (0.0,) * LATER_ROUNDS
-        count = min(effort // len(widenings), MAX_PILOT)
+        lowerings = LOWERINGS[self.rounds :] or (0.0,) * LATER_ROUNDS
+        count = min(effort // (PILOT_COST * len(lowerings)), PILOT_RANGE[1])
+        if self.rounds >= len(LOWERINGS) and count < PILOT_RANGE[0]:
+            return self
         random = np.random.default_rng(self.rounds)
-        lightest = float(np.hypot(*self.layout.masses.T).min())
-        deformed = self.parameters.strength.any()
-        outputs = [Output(max(self.epsilon, widening * lightest * deformed)) for widening in widenings]
-        parameters = self.parameters
-        if self.rounds == 0 and deformed:
-            parameters = tuner.best_uniform_strength(self.layout, parameters, outputs[0], random)
-        for round_number, output in enumerate(outputs, start=self.rounds):
+        output, parameters = Output(self.epsilon), self.parameters
+        deformed = parameters.strength.any()
+        for round_number, lowering in enumerate(lowerings, start=self.rounds):
+            layout = self.layout.lowered(lowering * deformed)
+            if round_number == 0 and deformed:
+                parameters = tuner.best_uniform_strength(layout, parameters, output, random)
             for _ in range(8):
                 runtime.check()
-                pilot = tuner.draw_pilot(self.layout, parameters, output, count, random)
+                pilot = tuner.draw_pilot(layout, parameters, output, count, random)
                 if pilot is not None:
-                    reach = 0.5 if round_number < len(WIDENINGS) - 1 else 0.25
-                    parameters = tuner.improved(pilot, parameters, reach)
+                    reach = 0.5 if round_number < len(LOWERINGS) - 1 else 0.25
+                    parameters = tuner.improved(pilot, parameters, reach, reach if lowering else 0.08)
                     break
                 parameters = tuner.weakened(parameters, 0.85)
-        return replace(self, parameters=parameters, rounds=self.rounds + len(outputs))
+        return replace(self, parameters=parameters, rounds=self.rounds + len(lowerings))

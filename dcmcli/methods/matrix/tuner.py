@@ -16,7 +16,7 @@ from dcmcli.methods.runtime import Floats
 
 BLOCK = 2**13
 DIFFERENCE = 1e-4
-FOCUS_RANGE = (-0.8, 1.7)
+FOCUS_RANGE = (-0.6, 1.7)
 RETREAT = 0.75
 INNER_STEPS = 2
 
@@ -109,19 +109,24 @@ def newton_step(pilot: Pilot, parameters: Parameters, values: Complexes, stretch
     shares /= shares.sum()
     gradient = shares @ slopes.real
     curvature = (slopes.real.T * shares) @ slopes.real + 0.25 * (slopes.imag.T * shares) @ slopes.imag
-    return np.asarray(-np.linalg.solve(curvature + 0.02 * np.eye(len(gradient)), gradient))
+    damping = np.full(len(gradient), 0.02)
+    outward = np.where(gradient[: len(focus)] > 0, *FOCUS_RANGE)
+    damping[: len(focus)][focus == outward] = 1e6  # the others must not count on a move that the range forbids
+    return np.asarray(-np.linalg.solve(curvature + np.diag(damping), gradient))
 
 
-def improved(pilot: Pilot, parameters: Parameters, reach: float) -> Parameters:
-    """Better parameters for this pilot, none of which has moved by more than `reach` in a step."""
+def improved(pilot: Pilot, parameters: Parameters, reach: float, weakening: float) -> Parameters:
+    """Better parameters for this pilot. A step moves none by more than `reach`, and lowers no log λ by `weakening`."""
     values, stretch = pilot.values(parameters), log_stretch(pilot.points, parameters.focus, parameters.odds)
     for _ in range(INNER_STEPS):
         if values is None:
             break
-        step = newton_step(pilot, parameters, values, stretch)
+        step = np.clip(newton_step(pilot, parameters, values, stretch), -reach, reach)
+        of_strength = slice(2 * len(parameters.focus) + 1, None)
+        step[of_strength] = np.maximum(step[of_strength], -weakening)
         moment = pilot.terms(values, stretch).sum()
-        for length in (1.0, 0.3):
-            trial = moved(parameters, np.clip(step, -reach, reach) * length)
+        for length in (1.0, 0.4, 0.1):
+            trial = moved(parameters, step * length)
             trial_values, trial_stretch = pilot.values(trial), log_stretch(pilot.points, trial.focus, trial.odds)
             if trial_values is not None and pilot.terms(trial_values, trial_stretch).sum() < moment:
                 parameters, values, stretch = trial, trial_values, trial_stretch
