@@ -9,20 +9,37 @@ from dcmcli.methods.integrand import Output, Request
 from dcmcli.methods.integrators import choose_integrator
 from dcmcli.methods.protocol import Estimate, Task
 from dcmcli.methods.runtime import Runtime
-from dcmcli.physics.normalization import prefactor
+from dcmcli.physics.region import d_vanishes
+
+NO_ZERO = "D has no zero in the region of integration, so no extrapolation was needed"
+DEFORMED = "the contour steps around the zeros of D, so the integral was taken at ε = 0"
 
 
 def integrate(task: Task, runtime: Runtime) -> Iterator[Estimate]:
-    epsilon = (task.settings.epsilon or 0.0) / task.unit
-    scheme = choose_scheme(task, epsilon, runtime)
-    weights = np.array([[task.factor * prefactor(task.problem)]], dtype=complex)
-    request = Request((Output(epsilon),), weights, lambda found: task.tolerance(found.values[0]))
-    name, integrator = choose_integrator(task, scheme.cells(request.outputs))
+    settings = task.settings
+    if settings.epsilon:
+        return at_one_epsilon(task, f"this is I(ε) at ε = {settings.epsilon:g} GeV², with no extrapolation", runtime)
+    if not d_vanishes(task.problem):
+        return at_one_epsilon(task, NO_ZERO, runtime)
+    if settings.extrapolation is None and settings.contour != "real":
+        return at_one_epsilon(task, DEFORMED, runtime)
+
+    from dcmcli.methods.sequence import extrapolate
+
+    return extrapolate(task, runtime)
+
+
+def at_one_epsilon(task: Task, note: str, runtime: Runtime) -> Iterator[Estimate]:
+    outputs = (Output((task.settings.epsilon or 0.0) / task.unit),)
+    request = Request(outputs, np.array([[task.scale]], dtype=complex), lambda found: task.tolerance(found.values[0]))
+    scheme = choose_scheme(task, outputs[0].epsilon, runtime)
+    name, integrator = choose_integrator(task, scheme.cells(outputs))
     for found in integrator(scheme, request, task, runtime):
         yield Estimate(
             (complex(found.values[0]),),
             (complex(found.errors[0]),),
             found.evaluations,
+            notes=(note,),
             obstacle=found.obstacle,
             tuning=found.scheme.tuning,
             method=name,

@@ -81,6 +81,18 @@ class Request:
     tolerance: Callable[[Integrals], float]  # what the modulus of the largest error should come down to
 
 
+def moduli(values: Complexes) -> Complexes:
+    """Of Re and of Im."""
+    return np.asarray(np.abs(values.real) + 1j * np.abs(values.imag))
+
+
+def rounding_errors(values: Complexes, request: Request, magnitude: float) -> Complexes:
+    """`magnitude` is the integral of |f|. A part that is exactly zero is so by the form of the integrand."""
+    return np.asarray(
+        ROUNDING * magnitude * np.abs(request.weights).sum(axis=1) * ((values.real != 0) + 1j * (values.imag != 0))
+    )
+
+
 class Integrator(Protocol):
     def __call__(self, scheme: Scheme, request: Request, task: Task, runtime: Runtime) -> Iterator[Integrals]:
         """Tune the scheme, then yield ever better integrals, past the tolerance too, for as long as there are any."""

@@ -15,7 +15,6 @@ from dcmcli.methods.runtime import Floats
 
 VARIABLE = "DCM_INSTRUCTION_SET"
 FASTEST_FIRST = ("avx512", "avx2", "baseline")
-INVALID_CONTOUR = 1  # a status of fortran/integrand/integrand.f90
 
 
 def usable_instruction_sets() -> list[str]:
@@ -39,6 +38,7 @@ def instruction_set() -> str:
     return chosen
 
 
+@cache
 def compiled() -> ModuleType:
     """The routines of fortran/bindings/kernel.f90."""
     routines: ModuleType = importlib.import_module(f"dcmcli._kernel_{instruction_set()}").kernel

@@ -13,7 +13,6 @@ from dcmcli.methods.integrand import (
     MAX_RETREATS,
     NO_CONTOUR,
     NOT_FINITE,
-    ROUNDING,
     Cell,
     Complexes,
     Integrals,
@@ -21,6 +20,7 @@ from dcmcli.methods.integrand import (
     Request,
     Scheme,
     Unusable,
+    rounding_errors,
 )
 from dcmcli.methods.lattice_vectors import VECTORS
 from dcmcli.methods.protocol import Task
@@ -208,16 +208,15 @@ def refine(scheme: Scheme, request: Request, task: Task, runtime: Runtime) -> It
         samples |= {cell: joined(samples.get(cell), new) for cell, new in zip(sorted(due), taken, strict=True)}
         ordered = [samples[cell] for cell in range(len(cells))]
         values, errors, wobbles = summed(ordered)
-        rounding = ROUNDING * sum(sample.magnitude for sample in ordered) * np.abs(request.weights).sum(axis=1)
-        floor = rounding * ((values.real != 0) + 1j * (values.imag != 0))
-        found = Integrals(values, errors + floor, wobbles, evaluations, scheme)
+        rounding = rounding_errors(values, request, sum(sample.magnitude for sample in ordered))
+        found = Integrals(values, errors + rounding, wobbles, evaluations, scheme)
         if previous is None:
             # One small lattice may have missed a peak under all of its shifts.
             yield replace(found, errors=np.full(len(values), NO_BOUND))
             doubt = 1.0
         else:
             doubt = distrust(values, found.errors, previous)
-            finished = bool(np.all(np.abs(errors) <= rounding / 4)) and doubt == 1
+            finished = bool(np.all(np.abs(errors) <= np.abs(rounding) / 4)) and doubt == 1
             obstacle = AT_ROUNDING if finished else None
             yield replace(found, errors=doubt * found.errors, wobbles=doubt * wobbles, obstacle=obstacle)
             if finished:

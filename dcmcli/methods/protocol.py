@@ -8,6 +8,7 @@ from typing import Protocol
 from dcmcli.methods.result import SequenceTerm, Tuning
 from dcmcli.methods.runtime import Runtime
 from dcmcli.methods.settings import Settings
+from dcmcli.physics.normalization import prefactor
 from dcmcli.physics.problem import Problem
 
 
@@ -20,6 +21,11 @@ class Task:
     unit: float  # GeV²
     factor: float  # takes the paper's I of `problem`, with its sign (−1)^ν, to the user's normalization and GeV
     start: Tuning | None = None
+
+    @property
+    def scale(self) -> float:
+        """Takes the bare integral, without (−1)^ν / Π Γ(ν_i), to the user's normalization and GeV."""
+        return self.factor * prefactor(self.problem)
 
     def tolerance(self, value: complex) -> float:
         """The modulus that the error of this value, in the user's normalization, must not exceed."""

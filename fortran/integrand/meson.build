@@ -1,5 +1,5 @@
 kernel_bindings = files('../bindings/kernel.f90')
-kernel_sources = sector_sources + files(
+kernel_sources = quadpack_sources + sector_sources + files(
   'integrand.f90',
   'vector_math.f90',
   'matrix_data.f90',
@@ -8,6 +8,7 @@ kernel_sources = sector_sources + files(
   'factory.f90',
   '../integrators/smoothing.f90',
   '../integrators/lattice.f90',
+  '../integrators/nest.f90',
 )
 
 instruction_flags = {'baseline': []}

@@ -25,20 +25,20 @@ contains
    pure subroutine block_exp(x, power)
       real(dp), intent(in) :: x(lanes)
       real(dp), intent(out) :: power(lanes)
-      real(dp) :: bounded, shifted, octaves, rest, series
+      real(dp) :: bounded(lanes), shifted, octaves, rest, series
       integer :: i, k
 
+      bounded = merge(709.0_dp, x, x > 709.0_dp)
+      bounded = merge(-709.0_dp, bounded, bounded < -709.0_dp)
       do i = 1, lanes
-         bounded = merge(709.0_dp, x(i), x(i) > 709.0_dp)
-         shifted = bounded*(1/log(2.0_dp)) + rounder
+         shifted = bounded(i)*(1/log(2.0_dp)) + rounder
          octaves = shifted - rounder
-         rest = (bounded - octaves*ln2_high) - octaves*ln2_low
+         rest = (bounded(i) - octaves*ln2_high) - octaves*ln2_low
          series = inverse_factorial(13)
          do k = 12, 0, -1
             series = series*rest + inverse_factorial(k)
          end do
-         series = series*transfer(shiftl(transfer(shifted, 0_int64) + 1023, 52), 0.0_dp)
-         power(i) = merge(0.0_dp, series, x(i) < -708.0_dp)
+         power(i) = series*transfer(shiftl(transfer(shifted, 0_int64) + 1023, 52), 0.0_dp)
       end do
    end subroutine block_exp
 
@@ -92,27 +92,27 @@ contains
    pure subroutine block_atan2(y, x, angle)
       real(dp), intent(in) :: y(lanes), x(lanes)
       real(dp), intent(out) :: angle(lanes)
-      real(dp) :: small, large, base, slope, ratio, series
-      logical :: steep
+      real(dp), dimension(lanes) :: small, large, base, slope
+      real(dp) :: ratio, series
       integer :: i, k
 
+      ! Each choice is a statement of its own: within one loop, gfortran makes branches of them.
+      small = merge(abs(x), abs(y), abs(y) > abs(x))
+      large = merge(abs(y), abs(x), abs(y) > abs(x)) + tiny(0.0_dp)
+      base = merge(pi/8, 0.0_dp, small > tan(pi/16)*large)
+      slope = merge(tan(pi/8), 0.0_dp, small > tan(pi/16)*large)
+      base = merge(pi/4, base, small > tan(3*pi/16)*large)
+      slope = merge(1.0_dp, slope, small > tan(3*pi/16)*large)
       do i = 1, lanes
-         steep = abs(y(i)) > abs(x(i))
-         small = merge(abs(x(i)), abs(y(i)), steep)
-         large = merge(abs(y(i)), abs(x(i)), steep) + tiny(0.0_dp)
-         base = merge(pi/8, 0.0_dp, small > tan(pi/16)*large)
-         slope = merge(tan(pi/8), 0.0_dp, small > tan(pi/16)*large)
-         base = merge(pi/4, base, small > tan(3*pi/16)*large)
-         slope = merge(1.0_dp, slope, small > tan(3*pi/16)*large)
-         ratio = (small - slope*large)/(large + slope*small)
+         ratio = (small(i) - slope(i)*large(i))/(large(i) + slope(i)*small(i))
          series = inverse_odd(11)
          do k = 10, 0, -1
             series = inverse_odd(k) - series*(ratio*ratio)
          end do
-         series = base + ratio*series
-         series = merge(pi/2 - series, series, steep)
-         angle(i) = sign(merge(pi - series, series, x(i) < 0), y(i))
+         base(i) = base(i) + ratio*series
       end do
+      base = merge(pi/2 - base, base, abs(y) > abs(x))
+      angle = sign(merge(pi - base, base, x < 0), y)
    end subroutine block_atan2
 
    !> The principal logarithm, for moduli between 1e-150 and 1e150.

@@ -1,0 +1,70 @@
+"""The sequence ε_l = A_c^(γ − l), and its limit by Wynn's algorithm (the paper's section 3)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from dcmcli.errors import InputError
+from dcmcli.methods.integrand import Complexes, moduli
+from dcmcli.methods.protocol import Task
+from dcmcli.methods.result import NO_BOUND
+from dcmcli.methods.settings import Extrapolation
+from dcmcli.quadpack import dqelg
+
+DEFAULT_RATIO = 1.4
+WIDEST = 1e40  # an ε this far from the scale of the problem takes the integrand out of double precision
+
+
+def epsilons(task: Task, count: int) -> list[float]:
+    """The first so many, in GeV². Unless `gamma` is given they start from the least squared mass."""
+    wishes = task.settings.extrapolation or Extrapolation()
+    ratio = wishes.a_c or DEFAULT_RATIO
+    gamma = wishes.gamma
+    if gamma is None:
+        masses = [abs(complex(mass)) for mass in task.problem.masses if mass]
+        gamma = math.floor(math.log(min(masses, default=0.1) * task.unit, ratio))
+    if max(abs((gamma - term) * math.log(ratio) - math.log(task.unit)) for term in (0, count - 1)) > math.log(WIDEST):
+        raise InputError(
+            f"extrapolation: ε = A_c^(gamma − l) is more than {WIDEST:g} times away from the squared masses; "
+            "choose A_c and gamma so that it starts near them"
+        )
+    return [ratio ** (gamma - term) for term in range(count)]
+
+
+def wynn(terms: Complexes) -> tuple[Complexes, Complexes]:
+    """The limit as estimated after each term from the third on, and DQELG's errors, with Re and Im taken apart."""
+    re, im = (np.array(dqelg(part)).reshape(-1, 2) for part in (terms.real, terms.imag))
+    found = np.stack([re, im], axis=-1).view(complex)[..., 0]
+    return found[:, 0], found[:, 1]
+
+
+def larger(*errors: complex | Complexes) -> complex:
+    """Of Re and of Im."""
+    return complex(np.max(np.real(errors)), np.max(np.imag(errors)))
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    value: complex
+    truncation: complex  # the error that more terms would lower
+    noise: complex  # the error that the terms' own errors cause
+    estimates: Complexes  # after each term from the third on
+
+
+def limit_of(terms: Complexes, wobbles: Complexes) -> Limit:
+    """The best of Wynn's estimates. Each row of `wobbles` is a change of all terms within their errors."""
+    estimates, errors = wynn(terms)
+    changes = np.array([wynn(terms + wobble)[0] - estimates for wobble in wobbles])
+    noise = np.sqrt(np.mean(changes.view(float) ** 2, axis=0)).view(complex)
+    # While the steps still grow, ε is above the scale of the integral, and the algorithm finds the limit ε → ∞.
+    steps = np.abs(np.diff(terms))
+    settling = np.maximum.accumulate(steps)[1:] >= 1.5 * steps[1:]
+    known = np.maximum(errors.real, errors.imag) < 1e300  # DQELG's first three have no error
+    usable = np.flatnonzero(settling & known)
+    if not len(usable):
+        return Limit(complex(terms[-1]), NO_BOUND, 0j, estimates)
+    best = usable[np.argmin(np.abs(errors[usable] + noise[usable]))]
+    # Later estimates that their own noise does not explain speak against this one.
+    later = moduli(estimates[best:] - estimates[best]) - noise[best:]
+    return Limit(complex(estimates[best]), larger(errors[best], *later), complex(noise[best]), estimates)

@@ -1,0 +1,117 @@
+"""The limit of I(ε), from a sequence whose terms share their nodes."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dcmcli.methods.choice import choose_scheme, needs_sectors
+from dcmcli.methods.direct import at_one_epsilon
+from dcmcli.methods.extrapolation import Limit, epsilons, larger, limit_of
+from dcmcli.methods.integrand import Integrals, Output, Request, moduli
+from dcmcli.methods.integrators import choose_integrator
+from dcmcli.methods.protocol import Estimate, Task
+from dcmcli.methods.result import NO_BOUND, SequenceTerm
+from dcmcli.methods.runtime import Runtime
+from dcmcli.methods.settings import MAX_TERMS, Extrapolation
+
+TOO_FEW_TERMS = "the extrapolation has not settled: take more extrapolation.terms, a lower gamma or a larger A_c"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The outputs run from the least ε up, since the first steers the integrator.
+
+    A deformed contour also gives the value at ε = 0. The limit must meet this anchor, which makes its error firm.
+    The anchor is one more output if the same nodes can serve it, and else an integral of its own.
+    """
+
+    task: Task
+    epsilons: list[float]  # GeV², falling
+    shared_anchor: bool
+    anchor: Estimate | None
+
+    @property
+    def request(self) -> Request:
+        shifts = [0.0] * self.shared_anchor + self.epsilons[::-1]
+        outputs = tuple(Output(epsilon / self.task.unit) for epsilon in shifts)
+        return Request(outputs, self.task.scale * np.eye(len(outputs), dtype=complex), self.tolerance)
+
+    def limit(self, found: Integrals) -> Limit:
+        order = slice(-1, -1 - len(self.epsilons), -1)
+        terms = np.ascontiguousarray(found.values[order])
+        if self.shared_anchor:
+            # The sums over the nodes tend to that at ε = 0, so their errors do not grow in the extrapolation.
+            limit = limit_of(terms, np.zeros((1, len(terms)), dtype=complex))
+            miss = moduli(limit.value - found.values[0])
+            return replace(limit, truncation=larger(limit.truncation, miss), noise=complex(found.errors[0]))
+        limit = limit_of(terms, found.wobbles[:, order])
+        if self.anchor is None:
+            return limit
+        miss = moduli(limit.value - self.anchor.values[0]) + self.anchor.errors[0]
+        return replace(limit, truncation=larger(limit.truncation, miss - limit.noise))
+
+    def tolerance(self, found: Integrals) -> float:
+        limit = self.limit(found)
+        allowed = self.task.tolerance(limit.value)
+        room = max(allowed - abs(limit.truncation), allowed / 3)
+        return room * float(np.abs(found.errors).max()) / (abs(limit.noise) or 1)
+
+    def estimate(self, found: Integrals, limit: Limit, evaluations: int, method: str) -> Estimate:
+        extrapolated = [None, None, *limit.estimates.tolist()]
+        rows = zip(self.epsilons, found.values[::-1].tolist(), found.errors[::-1].tolist(), extrapolated, strict=False)
+        known = np.isfinite(found.errors).all()
+        return Estimate(
+            (limit.value,),
+            (limit.truncation + limit.noise if known else NO_BOUND,),
+            evaluations + found.evaluations,
+            tuple(SequenceTerm(*row) for row in rows),
+            obstacle=TOO_FEW_TERMS if abs(limit.truncation) > abs(limit.noise) else found.obstacle,
+            tuning=found.scheme.tuning,
+            method=method,
+        )
+
+
+def first_count(task: Task, deformed: bool) -> int:
+    """Enough terms to come well below the least squared mass. On the real axis each one costs more than the last."""
+    least = min((abs(complex(mass)) for mass in task.problem.masses if mass), default=0.1) * task.unit
+    first, second = epsilons(task, 2)
+    digits = -math.log10(task.settings.rel_tol or 1e-4)
+    descent = math.ceil(math.log(first / (least * (0.05 if deformed else 0.3)), first / second))
+    return min(max(descent + round(digits / 2), 6 + round(digits)), MAX_TERMS)
+
+
+def anchor_of(task: Task, runtime: Runtime) -> Estimate:
+    settings = replace(task.settings, method="auto", key=None, limit=None)
+    settings = replace(settings, rel_tol=settings.rel_tol / 4, abs_tol=settings.abs_tol / 4)
+    for estimate in at_one_epsilon(replace(task, settings=settings), "", runtime):
+        if estimate.meets(settings):
+            break
+    return estimate
+
+
+def extrapolate(task: Task, runtime: Runtime) -> Iterator[Estimate]:
+    """Unless `terms` is given, the integration starts again with more of them whenever the limit needs it."""
+    deformed = task.settings.contour != "real"
+    fixed = (task.settings.extrapolation or Extrapolation()).terms
+    count = fixed or first_count(task, deformed)
+    shared = deformed and not needs_sectors(task.problem, 0.0)
+    anchor = anchor_of(task, runtime) if deformed and not shared else None
+    evaluations = anchor.evaluations if anchor else 0
+    while True:
+        plan = Plan(task, epsilons(task, count), shared, anchor)
+        request = plan.request
+        scheme = choose_scheme(task, request.outputs[0].epsilon, runtime)
+        name, integrator = choose_integrator(task, scheme.cells(request.outputs))
+        last_try = bool(fixed) or count == MAX_TERMS
+        for found in integrator(scheme, request, task, runtime):
+            limit = plan.limit(found)
+            estimate = plan.estimate(found, limit, evaluations, name)
+            yield estimate
+            short = abs(limit.truncation) > task.tolerance(limit.value) * (1 if last_try else 0.5)
+            if short and abs(limit.truncation) > 2 * abs(limit.noise) and np.isfinite(found.errors).all():
+                break
+        if not short or last_try or abs(limit.truncation) < abs(limit.noise):
+            return
+        count, evaluations = min(count + (8 if deformed else 3), MAX_TERMS), estimate.evaluations
