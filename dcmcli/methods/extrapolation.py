@@ -1,6 +1,7 @@
 """The sequence ε_l = A_c^(γ − l), and its limit by Wynn's algorithm (the paper's section 3)."""
 
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,8 @@ from dcmcli.methods.protocol import Task
 from dcmcli.methods.result import NO_BOUND
 from dcmcli.methods.settings import Extrapolation
 from dcmcli.quadpack import dqelg
+
+Accelerator = Callable[[Iterable[float]], list[tuple[float, float]]]  # dqelg, or that of a linked library
 
 DEFAULT_RATIO = 1.4
 WIDEST = 1e40  # an ε this far from the scale of the problem takes the integrand out of double precision
@@ -32,16 +35,16 @@ def epsilons(task: Task, count: int) -> list[float]:
     return [ratio ** (gamma - term) for term in range(count)]
 
 
-def wynn(terms: Complexes) -> tuple[Complexes, Complexes]:
+def wynn(terms: Complexes, accelerate: Accelerator = dqelg) -> tuple[Complexes, Complexes]:
     """The limit as estimated after each term from the third on, and DQELG's errors, with Re and Im taken apart."""
-    re, im = (np.array(dqelg(part)).reshape(-1, 2) for part in (terms.real, terms.imag))
+    re, im = (np.array(accelerate(part)).reshape(-1, 2) for part in (terms.real, terms.imag))
     found = np.stack([re, im], axis=-1).view(complex)[..., 0]
     return found[:, 0], found[:, 1]
 
 
 def larger(*errors: complex | Complexes) -> complex:
     """Of Re and of Im."""
-    return complex(np.max(np.real(errors)), np.max(np.imag(errors)))
+    return complex(np.array(errors).real.max(), np.array(errors).imag.max())
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +55,10 @@ class Limit:
     estimates: Complexes  # after each term from the third on
 
 
-def limit_of(terms: Complexes, wobbles: Complexes) -> Limit:
+def limit_of(terms: Complexes, wobbles: Complexes, accelerate: Accelerator = dqelg) -> Limit:
     """The best of Wynn's estimates. Each row of `wobbles` is a change of all terms within their errors."""
-    estimates, errors = wynn(terms)
-    changes = np.array([wynn(terms + wobble)[0] - estimates for wobble in wobbles])
+    estimates, errors = wynn(terms, accelerate)
+    changes = np.array([wynn(terms + wobble, accelerate)[0] - estimates for wobble in wobbles])
     noise = np.sqrt(np.mean(changes.view(float) ** 2, axis=0)).view(complex)
     # While the steps still grow, ε is above the scale of the integral, and the algorithm finds the limit ε → ∞.
     steps = np.abs(np.diff(terms))

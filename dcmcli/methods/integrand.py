@@ -81,7 +81,7 @@ class Request:
     tolerance: Callable[[Integrals], float]  # what the modulus of the largest error should come down to
 
 
-def moduli(values: Complexes) -> Complexes:
+def moduli(values: Complexes | complex) -> Complexes:
     """Of Re and of Im."""
     return np.asarray(np.abs(values.real) + 1j * np.abs(values.imag))
 

@@ -36,7 +36,7 @@ class Plan:
     def request(self) -> Request:
         shifts = [0.0] * self.shared_anchor + self.epsilons[::-1]
         outputs = tuple(Output(epsilon / self.task.unit) for epsilon in shifts)
-        return Request(outputs, self.task.scale * np.eye(len(outputs), dtype=complex), self.tolerance)
+        return Request(outputs, np.diag(np.full(len(outputs), self.task.scale, dtype=complex)), self.tolerance)
 
     def limit(self, found: Integrals) -> Limit:
         order = slice(-1, -1 - len(self.epsilons), -1)
