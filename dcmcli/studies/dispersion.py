@@ -6,7 +6,7 @@ Re I(s) = (1/π) P∫ Im I(s′) / (s′ − s) ds′ over the s cut + (1/π) P�
 import math
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,11 +16,11 @@ from dcmcli.methods.runtime import Floats
 from dcmcli.studies.dispersion_curve import Curve
 from dcmcli.studies.dispersion_cuts import Cut, find_cuts
 from dcmcli.studies.dispersion_rule import STENCIL, PrincipalValue, Sample, Stretch, principal_value
-from dcmcli.studies.dispersion_sampling import first_stretches, refined
+from dcmcli.studies.dispersion_sampling import first_stretches, refined, topped_up, without
 from dcmcli.studies.verdict import MAX_DEVIATION, Verdict, combined_error, deviation
 
 MAX_ROWS = 1000
-MAX_SAMPLES = 1000
+MAX_POINTS = 2000  # computed in all
 LOOSEST = 1e-2  # relative tolerance of a sample far out in a tail
 
 # How the tolerance is shared out.
@@ -85,29 +85,48 @@ def _is_singular(position: float, cuts: Sequence[Cut]) -> bool:
     )
 
 
-def _integrate(curve: Curve, cut: Cut, stretches: list[Stretch], z: Floats, tolerance: float) -> PrincipalValue:
-    """Compute the samples that are missing, and integrate those that have a value."""
+def _sampled(curve: Curve, cut: Cut, stretch: Stretch, z: Floats, tolerance: float) -> Stretch:
+    """Compute the stretch's samples, and keep those that have a value. Where too few do, others stand in."""
     last = cut.charts[-1]
     near = max(np.abs(z - last.start).max(), last.width)
-    points = [point for stretch in stretches for point in stretch.points]
-    # Far out I is both small and hard, so its tolerance widens there.
-    widened = [SAMPLE_SHARE * tolerance * math.sqrt(max((point - last.start) / near, 1)) for point in points]
-    curve.compute(
-        [(cut.direction * point, min(rel_tol, LOOSEST)) for point, rel_tol in zip(points, widened, strict=True)],
-        f"Im I on the {cut.channel} cut",
-    )
-    results = {
-        point: curve.result(cut.direction * point) for point in points if cut.direction * point not in curve.failures
-    }
-    samples = {point: Sample(result.value, result.error) for point, result in results.items()}
-    usable = [
-        replace(stretch, points=tuple(point for point in stretch.points if point in samples)) for stretch in stretches
-    ]
-    if any(len(stretch.points) < STENCIL for stretch in usable):
-        failed = next(cut.direction * point for point in points if point not in samples)
-        raise InputError(f"Im I is needed at {curve.variable} = {failed:.6g}, but {curve.failures[failed]}")
-    usable[-1] = replace(usable[-1], high=float(usable[-1].nodes[-1]))
-    return principal_value(usable, samples, z)
+    for _ in range(STENCIL):
+        # Far out I is both small and hard, so its tolerance widens there.
+        wanted = {
+            cut.direction * point: SAMPLE_SHARE * tolerance * math.sqrt(max((point - last.start) / near, 1))
+            for point in stretch.points
+        }
+        curve.compute([(at, min(rel_tol, LOOSEST)) for at, rel_tol in wanted.items()], f"Im I, {cut.channel} cut")
+        failed = [at for at in wanted if at in curve.failures]
+        stretch = without(stretch, [cut.direction * at for at in failed])
+        if len(stretch.points) >= STENCIL:
+            return stretch
+        if len(stretch.points) < 2:
+            break
+        stretch = topped_up(stretch)
+    raise InputError(f"Im I is needed at {curve.variable} = {failed[0]:.6g}, but {curve.failures[failed[0]]}")
+
+
+def _integrals(
+    curve: Curve, cuts: Sequence[Cut], positions: Sequence[float], tolerance: float, deadline: float
+) -> tuple[list[PrincipalValue], set[float]]:
+    """The principal value over each cut, refined as far as it needs to be or can be, and where it was sampled."""
+    allowance = tolerance * np.array([abs(curve.result(at).value) for at in positions]) / len(cuts)
+    z = {cut: cut.direction * np.array(positions) for cut in cuts}
+    plans = {cut: first_stretches(cut.charts, [cut.direction * at for at in curve.saved], z[cut]) for cut in cuts}
+
+    def planned() -> set[float]:
+        return {cut.direction * point for cut in cuts for stretch in plans[cut] for point in stretch.points}
+
+    while True:
+        plans = {cut: [_sampled(curve, cut, stretch, z[cut], tolerance) for stretch in plans[cut]] for cut in cuts}
+        used = planned()
+        integrals = []
+        for cut in cuts:
+            samples = {cut.direction * at: Sample(curve.result(at).value, curve.result(at).error) for at in used}
+            integrals.append(principal_value(plans[cut], samples, z[cut]))
+            plans[cut] = refined(plans[cut], integrals[-1], GAP_SHARE * allowance, TAIL_SHARE * allowance)
+        if planned() <= {*used, *curve.failures} or len(curve.computed) > MAX_POINTS or time.monotonic() > deadline:
+            return integrals, used
 
 
 def _verdict(rows: Sequence[Row], unchecked: Sequence[float], variable: str, tolerance: float) -> tuple[Verdict, str]:
@@ -150,27 +169,9 @@ def check_dispersion(curve: Curve, positions: Sequence[float] | None, tolerance:
     if not positions:
         raise InputError(f"no point is left to check: {next(iter(left_out.values()))}; choose others")
 
-    allowance = tolerance * np.array([abs(curve.result(at).value) for at in positions]) / len(cuts)
-    z = [cut.direction * np.array(positions) for cut in cuts]
-    plans = [
-        first_stretches(cut.charts, [cut.direction * at for at in curve.saved], where)
-        for cut, where in zip(cuts, z, strict=True)
-    ]
-    while True:
-        integrals = [_integrate(curve, *arguments, tolerance) for arguments in zip(cuts, plans, z, strict=True)]
-        finer = [
-            refined(plan, integral, GAP_SHARE * allowance, TAIL_SHARE * allowance)
-            for plan, integral in zip(plans, integrals, strict=True)
-        ]
-        if finer == plans or len(curve.computed) > len(positions) + MAX_SAMPLES or time.monotonic() > deadline:
-            break
-        plans = finer
-
+    integrals, used = _integrals(curve, cuts, positions, tolerance, deadline)
     rows = tuple(_row(curve, at, index, integrals) for index, at in enumerate(positions))
-    sampled = sorted(
-        {cut.direction * point for cut, plan in zip(cuts, plans, strict=True) for part in plan for point in part.points}
-    )
-    samples = {at: curve.result(at) for at in sampled if at not in curve.failures}
+    samples = {at: curve.result(at) for at in sorted(used)}
     reused = len(samples.keys() & curve.saved.keys())
     unchecked = [at for at in left_out if at in curve.failures and at not in curve.refused]
     verdict, explanation = _verdict(rows, unchecked, curve.variable, tolerance)

@@ -96,7 +96,7 @@ class PrincipalValue:
 
     @cached_property
     def interpolation_error(self) -> Floats:
-        return np.sum([gap.error for gap in self.gaps], axis=0, dtype=np.float64)
+        return sum((gap.error for gap in self.gaps), np.zeros_like(self.value))
 
 
 def quadrature(low: float, high: float) -> tuple[Floats, Floats]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -63,6 +64,24 @@ def first_stretches(charts: Sequence[Chart], saved: Sequence[float], z: Floats) 
     return stretches
 
 
+def without(stretch: Stretch, points: Sequence[float]) -> Stretch:
+    """The tail begins at the last sample, so a stretch that leads to it shrinks if that one goes."""
+    kept = replace(stretch, points=tuple(point for point in stretch.points if point not in points))
+    shrinks = not stretch.chart.bounded and stretch.points[-1] in points and kept.points
+    return replace(kept, high=float(kept.nodes[-1])) if shrinks else kept
+
+
+def _bisected(stretch: Stretch, low: float, high: float) -> Stretch:
+    return replace(stretch, points=tuple(sorted({*stretch.points, stretch.chart.point((low + high) / 2)})))
+
+
+def topped_up(stretch: Stretch) -> Stretch:
+    """With just enough samples, the new ones between the old."""
+    for _ in range(STENCIL - len(stretch.points)):
+        stretch = _bisected(stretch, *max(pairwise(stretch.nodes.tolist()), key=lambda gap: gap[1] - gap[0]))
+    return stretch
+
+
 def refined(
     stretches: Sequence[Stretch], integral: PrincipalValue, for_gaps: Floats, for_tail: Floats
 ) -> list[Stretch]:
@@ -77,9 +96,7 @@ def refined(
         worst = shares[:, failing].max(axis=1)
         for gap, share in zip(gaps, worst, strict=True):
             if share >= worst.max() / 4:
-                stretch = result[gap.stretch]
-                middle = stretch.chart.point((gap.low + gap.high) / 2)
-                result[gap.stretch] = replace(stretch, points=tuple(sorted({*stretch.points, middle})))
+                result[gap.stretch] = _bisected(result[gap.stretch], gap.low, gap.high)
     last = result[-1]
     if (integral.tail_error > for_tail).any() and last.high < FARTHEST:
         top = last.high + TAIL_STEP

@@ -1,7 +1,10 @@
 import json
 import math
+from dataclasses import replace
 
 import pytest
+
+from dcmcli.methods.evaluate import evaluate
 
 TRIANGLE = '[diagram]\nname = "triangle"\n[masses]\nm = 1\n[kinematics]\ns1 = 0\ns2 = 0\nf_s = 1\n'
 BUBBLE = '[diagram]\nname = "bubble"\nmasses = ["m", "m"]\ndimension = 3\n[masses]\nm = 2\n[kinematics]\nf_s = 1\n'
@@ -45,6 +48,28 @@ def test_a_cut_begins_at_its_anomalous_threshold(dcm):
     code, record = checked(dcm, TRIANGLE, "--set=kinematics.s1=3", "--set=kinematics.s2=3", "--fs=1", "--rel-tol=1e-2")
     assert code == 0
     assert record["cuts"][0]["thresholds"] == [pytest.approx(3), 4]
+
+
+def failing_between(monkeypatch, low, high):
+    def evaluate_or_fail(problem, settings, *arguments):
+        late = low < problem.invariant([2]) < high
+        return evaluate(problem, replace(settings, max_time=-1) if late else settings, *arguments)
+
+    monkeypatch.setattr("dcmcli.methods.evaluate.evaluate", evaluate_or_fail)
+
+
+def test_other_samples_stand_in_for_those_that_fail(dcm, monkeypatch):
+    failing_between(monkeypatch, 4, 4.2)
+    code, record = checked(dcm, TRIANGLE, "--fs", "1", "--rel-tol", "1e-2")
+    assert code == 0
+    assert record["samples"][0]["parameters"]["f_s"] > 4.2
+
+
+def test_a_point_that_fails_is_no_pass(dcm, monkeypatch):
+    failing_between(monkeypatch, 1.5, 2.5)
+    code, record = checked(dcm, TRIANGLE, "--fs", "1:2:1", "--rel-tol", "1e-2")
+    assert code == 3
+    assert "time ran out" in record["left_out"][0]["reason"]
 
 
 @pytest.fixture(scope="module")
