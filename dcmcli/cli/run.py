@@ -18,7 +18,7 @@ from dcmcli.output.figure import check_figure_path
 from dcmcli.output.files import require_writable, write_atomically
 from dcmcli.output.sequence_plot import plot_sequence
 from dcmcli.output.single import formatted, is_replaceable
-from dcmcli.output.text_format import result_text
+from dcmcli.output.text_format import labelled, result_text
 
 
 @click.command("run")
@@ -75,7 +75,7 @@ def command(
 
     delivered = _deliver(formatted(result, config, format_name, header=not no_header), result, output)
     if not quiet and sys.stderr.isatty():
-        tell(f"{'time':15}{time.monotonic() - started:.2f} s")
+        tell(labelled([("time", f"{time.monotonic() - started:.2f} s")]).rstrip())
     for warning in result.warnings[len(config.warnings) :]:
         warn(warning)
     if plot and result.status != "interrupted":

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, Decimal
 
 from dcmcli.methods.result import Result
@@ -41,6 +41,10 @@ def columns(rows: Sequence[Sequence[str]]) -> str:
     """Rows of cells as lines, each column aligned on the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "".join("  ".join(map(str.rjust, row, widths)).rstrip() + "\n" for row in rows)
+
+
+def labelled(facts: Iterable[tuple[str, str]]) -> str:
+    return "".join(f"{name:15}{text}\n" for name, text in facts)
 
 
 def result_text(result: Result) -> str:
@@ -94,4 +98,4 @@ def _summary(result: Result) -> str:
         ("status", result.status.replace("_", " ")),
         *(("note", note) for note in result.notes),
     ]
-    return "".join(f"{name:15}{text}\n" for name, text in facts)
+    return labelled(facts)
