@@ -11,7 +11,7 @@ from dcmcli.config.axes import MAX_POINTS, Axis, expanded
 from dcmcli.config.document import Document, Place, Source, Tables, read, rivals, scanned_place, with_overrides
 from dcmcli.config.quantities import invariant_name
 from dcmcli.config.to_problem import to_physics
-from dcmcli.config.to_settings import ignored_settings, to_settings
+from dcmcli.config.to_settings import ignored_seed, ignored_settings, to_settings
 from dcmcli.errors import InputError
 from dcmcli.methods.result import Interrupted, Result, Tuning
 from dcmcli.methods.runtime import Runtime
@@ -46,7 +46,8 @@ class Config:
             raise Interrupted(self.attached_to(interruption.result)) from None
 
     def attached_to(self, result: Result) -> Result:
-        return replace(result, config=self.resolved, warnings=(*self.warnings, *result.warnings))
+        warnings = (*self.warnings, *ignored_seed(self.settings, result.method), *result.warnings)
+        return replace(result, config=self.resolved, warnings=warnings)
 
 
 def load(source: Source, overrides: Mapping[str, Any] | None = None) -> Config:

@@ -38,16 +38,19 @@ def ignored_settings(tables: Tables) -> Iterator[str]:
     """A warning for each setting that has no effect. It is no error, so that `--set` can try another method."""
     integration = tables["integration"]
     method = integration["method"]
-    if method == "auto" and ("key" in integration or "limit" in integration):
-        method = "dqage"
     ignored = {
         "key": method in ("lattice", "reduction"),
         "limit": method in ("lattice", "reduction"),
         "contour": method == "reduction" or (method == "classic" and integration.get("contour") == "deformed"),
-        "seed": method in ("dqage", "classic") and integration["seed"] != Settings().seed,
     }
     if keys := [f"integration.{name}" for name in integration if ignored.get(name)]:
         yield f"method {method} ignores {' and '.join(keys)}"
     if "extrapolation" in tables and "epsilon" in integration:
         keys = [f"extrapolation.{name}" for name in tables["extrapolation"]] or ["[extrapolation]"]
         yield f"integration.epsilon asks for one I(ε), so the run ignores {' and '.join(keys)}"
+
+
+def ignored_seed(settings: Settings, method_used: str) -> Iterator[str]:
+    """Whoever varies the seed to test an error must not take identical results for agreement."""
+    if settings.seed != Settings().seed and method_used in ("dqage", "classic", "exact"):
+        yield f"method {method_used} uses no random numbers, so it ignores integration.seed"

@@ -75,6 +75,11 @@ def test_an_ignored_setting_is_named_once_on_each_stream(run):
     assert json.loads(done.stdout)["warnings"] == ["method lattice ignores integration.key"]
 
 
+def test_a_seed_is_named_if_the_method_has_no_use_for_it(run):
+    assert "integration.seed" in run("--set", "integration.seed=5", "--set", "integration.method=dqage").stderr
+    assert run("--set", "integration.seed=5", "--set", "integration.method=lattice").stderr == ""
+
+
 @pytest.mark.parametrize(("name", "format_name"), [("out.JSON", "json"), ("out.csv", "csv"), ("out", "text")])
 def test_an_output_file_has_the_format_of_its_extension_and_can_be_written_again(run, tmp_path, name, format_name):
     run("--fs", 1, "-o", name)
