@@ -25,9 +25,9 @@ def main() -> None:
         from dcmcli.cli.group import dcm
 
         dcm(prog_name="dcm")
-    except (KeyboardInterrupt, Exception):
-        # An extension module that is interrupted while it loads raises ImportError instead.
-        if not interrupted:
+    except BaseException as error:
+        # Ctrl-C can arrive as the ImportError of an extension module that was loading, or as click's exit code 1.
+        if not interrupted or (isinstance(error, SystemExit) and error.code != 1):
             raise
         print("Interrupted.", file=sys.stderr)
         sys.exit(128 + signal.SIGINT)

@@ -26,6 +26,8 @@ def exit_code(status: Status) -> Exit:
 
 def emit(text: str) -> None:
     """Write to standard output in one piece, so that the rows of processes that share it do not mix."""
+    if sys.stdout is None:
+        raise BrokenPipeError
     encoding = sys.stdout.encoding or "utf-8"
     try:
         text.encode(encoding)

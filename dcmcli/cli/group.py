@@ -49,7 +49,8 @@ class _Commands(click.Group):
 def _discard_stdout() -> None:
     """Python flushes standard output as it exits, and would fail at that once more."""
     try:
-        sys.stdout.flush()
+        if sys.stdout:
+            sys.stdout.flush()
     except OSError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 

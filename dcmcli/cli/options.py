@@ -33,6 +33,7 @@ output_option = click.option(
     "-o",
     "--output",
     type=click.Path(path_type=Path, readable=False),
+    callback=lambda _context, _option, path: None if path == Path("-") else path,
     help="Write to this file, in the format of its extension.",
 )
 threads_option = click.option(

@@ -37,7 +37,7 @@ def read(source: Source, overrides: Mapping[str, Any] | None = None) -> Document
 def _contents(path: str | os.PathLike[str]) -> bytes:
     try:
         if path == "-":
-            return sys.stdin.buffer.read(MAX_BYTES + 1)
+            return sys.stdin.buffer.read(MAX_BYTES + 1) if sys.stdin else b""
         with open(os.fspath(path), "rb") as file:
             return file.read(MAX_BYTES + 1)
     except FileNotFoundError:

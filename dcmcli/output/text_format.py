@@ -22,7 +22,9 @@ def with_error(value: float, error: float) -> str:
     last_place = bound.adjusted() - 1
     bound = bound.quantize(Decimal(1).scaleb(last_place), ROUND_CEILING)
     digits = min(max(Decimal(value).adjusted() - last_place + 1, 1), SIGNIFICANT_DIGITS)
-    rounded = f"{value:#.{digits}g}".replace(".e", "e").removesuffix(".") if value else "0"
+    rounded = f"{value:.{digits - 1}e}" if value else "0"
+    if 1e-3 <= abs(value) < 1e6 and last_place <= 0:
+        rounded = f"{Decimal(rounded):f}"
     return f"{rounded} ± {float(bound):.1e}"
 
 

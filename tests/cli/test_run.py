@@ -89,6 +89,10 @@ def test_an_output_file_has_the_format_of_its_extension_and_can_be_written_again
     assert (tmp_path / name).read_text(encoding="utf-8") == run("--format", format_name).stdout
 
 
+def test_a_dash_is_standard_output(run):
+    assert run("-o", "-").stdout == run().stdout
+
+
 def test_another_file_is_replaced_only_by_force(run, tmp_path):
     refused = run("-o", "triangle.toml")
     assert refused.exit_code == 2 and "--force" in refused.stderr
