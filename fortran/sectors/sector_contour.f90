@@ -5,8 +5,8 @@
 !> This is unchanged by a rescaling of x and smooth up to t = 0, and at D = 0 it makes Im D negative.
 module sector_contour
    use integrand, only: dp, lanes
-   use sector_data, only: sector_t, c_part, positive, negative, width, epsilon_part
-   use vector_math, only: pi, block_atan2, block_log, complex_log, multiply
+   use sector_data, only: sector_t, max_degree, factor_group, c_part, positive, negative, width, epsilon_part
+   use vector_math, only: pi, block_log, complex_log, multiply
    implicit none(type, external)
    private
    public :: evaluate_polynomials, log_of_d
@@ -29,19 +29,21 @@ contains
 
    pure subroutine evaluate_polynomials(sector, table, at, valid)
       type(sector_t), intent(in) :: sector
-      real(dp), intent(in) :: table(lanes, sector%table_size) !< the powers of each t
+      real(dp), intent(in) :: table(lanes, 0:sector%table_size) !< 1, and the powers of each t
       type(polynomials_t), intent(out) :: at
       logical, intent(inout) :: valid
       real(dp) :: terms(lanes, size(sector%coefficient)), sums(lanes, c_part:epsilon_part), inverse_size(lanes)
-      real(dp) :: theta(lanes, sector%variables), share(lanes, sector%variables), value(lanes)
+      real(dp) :: theta(lanes, 0:sector%variables), share(lanes, sector%variables), value(lanes)
       integer :: part, term, k
 
       sums = 0
       do part = c_part, sector%last_part
          do term = sector%first_term(part), sector%first_term(part + 1) - 1
             value = sector%coefficient(term)
-            do k = 1, sector%t_count(term)
-               value = value*table(:, sector%t_factors(k, term))
+            do k = 1, sector%t_count(term), factor_group
+               associate (t => sector%t_factors(k:k + factor_group - 1, term))
+                  value = value*(table(:, t(1))*table(:, t(2)))*(table(:, t(3))*table(:, t(4)))
+               end associate
             end do
             terms(:, term) = value
             sums(:, part) = sums(:, part) + value
@@ -53,7 +55,8 @@ contains
       call block_log(sums(:, c_part), at%log_c)
       if (sector%deformed) then
          value = (sums(:, positive) - sums(:, negative))*inverse_size
-         call deform(sector, terms, inverse_size, value, theta, share, at)
+         call deform(sector, terms, inverse_size, value, theta(:, 1:), share, at)
+         theta(:, 0) = 0
          call rotate_polynomials(sector, terms, theta, share, 1/sums(:, c_part), inverse_size, at, valid)
          return
       end if
@@ -123,18 +126,19 @@ contains
       real(dp) :: entry(lanes)
       integer :: i, j
 
-      first = 0
       do j = 1, sector%variables
          do i = 1, j
             entry = second(:, i, j)*factor
             second(:, i, j) = entry
             second(:, j, i) = entry
-            first(:, i) = first(:, i) + entry
-            first(:, j) = first(:, j) + entry
          end do
       end do
       do i = 1, sector%variables
-         first(:, i) = first(:, i)*(1.0_dp/sector%loops)
+         entry = second(:, i, i)
+         do j = 1, sector%variables
+            entry = entry + second(:, j, i)
+         end do
+         first(:, i) = entry*(1.0_dp/sector%loops)
          second(:, i, i) = 2*second(:, i, i) + first(:, i)
       end do
    end subroutine complete
@@ -173,7 +177,7 @@ contains
       call determinant(sector%variables, re, im, at%measure_re, at%measure_im)
       do i = 1, sector%variables
          do j = 2, sector%powers(i)
-            call multiply(at%measure_re, at%measure_im, spread(1.0_dp, 1, lanes), -theta(:, i))
+            call turn(at%measure_re, at%measure_im, theta(:, i))
          end do
       end do
    end subroutine deform
@@ -210,16 +214,17 @@ contains
    pure subroutine rotate_polynomials(sector, terms, theta, share, inverse_c, inverse_size, at, valid)
       type(sector_t), intent(in) :: sector
       real(dp), intent(in) :: terms(lanes, size(sector%coefficient)), inverse_c(lanes), inverse_size(lanes)
-      real(dp), dimension(lanes, sector%variables), intent(in) :: theta, share
+      real(dp), intent(in) :: theta(lanes, 0:sector%variables), share(lanes, sector%variables)
       type(polynomials_t), intent(inout) :: at
       logical, intent(inout) :: valid
-      real(dp), parameter :: one(lanes) = 1
       real(dp) :: phase(lanes, sector%variables), re(lanes), im(lanes), log_modulus(lanes), leading(lanes)
       integer :: part, i
 
       at%mean_phase = 0
       do i = 1, sector%variables
-         call block_atan2(-theta(:, i), one, phase(:, i))
+         ! The arc tangent to within 0.02, which is enough to choose a branch
+         re = abs(theta(:, i))
+         phase(:, i) = -theta(:, i)*(1 + 1.2_dp*re)/(1 + re*(1.05_dp + (2.4_dp/pi)*re))
          at%mean_phase = at%mean_phase + share(:, i)*phase(:, i)
       end do
       do part = positive, epsilon_part
@@ -240,28 +245,44 @@ contains
 
    pure subroutine rotated_sum(sector, terms, theta, part, factor, sum_re, sum_im)
       type(sector_t), intent(in) :: sector
-      real(dp), intent(in) :: terms(lanes, size(sector%coefficient)), theta(lanes, sector%variables), factor(lanes)
+      real(dp), intent(in) :: terms(lanes, size(sector%coefficient)), theta(lanes, 0:sector%variables), factor(lanes)
       integer, intent(in) :: part
       real(dp), intent(out) :: sum_re(lanes), sum_im(lanes)
-      real(dp), dimension(lanes) :: re, im, turned
-      integer :: term, k
+      real(dp) :: re, im
+      integer :: term, lane, x(max_degree)
+      logical :: long
 
       sum_re = 0
       sum_im = 0
+      long = sector%loops + min(part, 1) > 3
       do term = sector%first_term(part), sector%first_term(part + 1) - 1
-         re = terms(:, term)
-         im = -re*theta(:, sector%x_factors(1, term))
-         do k = 2, sector%loops + min(part, 1)
-            turned = re + im*theta(:, sector%x_factors(k, term))
-            im = im - re*theta(:, sector%x_factors(k, term))
-            re = turned
+         x = sector%x_factors(:, term)
+         ! Written out, so that the products stay in registers
+         do lane = 1, lanes
+            re = 1
+            im = -theta(lane, x(1))
+            call turn(re, im, theta(lane, x(2)))
+            call turn(re, im, theta(lane, x(3)))
+            if (long) call turn(re, im, theta(lane, x(4)))
+            if (long) call turn(re, im, theta(lane, x(5)))
+            sum_re(lane) = sum_re(lane) + terms(lane, term)*re
+            sum_im(lane) = sum_im(lane) + terms(lane, term)*im
          end do
-         sum_re = sum_re + re
-         sum_im = sum_im + im
       end do
       sum_re = sum_re*factor
       sum_im = sum_im*factor
    end subroutine rotated_sum
+
+   !> Multiply by 1 - i theta.
+   elemental subroutine turn(re, im, theta)
+      real(dp), intent(inout) :: re, im
+      real(dp), intent(in) :: theta
+      real(dp) :: turned
+
+      turned = re + im*theta
+      im = im - re*theta
+      re = turned
+   end subroutine turn
 
    !> log D at one epsilon, on the branch that -i0 picks: the cut lies a quarter turn ahead of the mean phase.
    pure subroutine log_of_d(sector, at, shift, log_modulus, angle, resolved, valid)

@@ -9,6 +9,9 @@ module sector_data
    !> Every term has a positive coefficient, and D = positive - negative - i width - i shift * epsilon.
    integer, parameter, public :: c_part = 0, positive = 1, negative = 2, width = 3, epsilon_part = 4
 
+   !> Lists of factors are filled up with zeros: those of x to max_degree, those of t to a multiple of factor_group.
+   integer, parameter, public :: max_degree = 5, factor_group = 4
+
    !> What is done about the end t = 0 of an axis: see the module sector_stencil.
    integer, parameter, public :: plain = 0, end_value = 1, dilations = 2
 
@@ -83,10 +86,9 @@ contains
       integer, intent(in) :: rays(:) !< counted from 0
       integer, intent(in) :: integers(:)
       real(dp), intent(in) :: reals(:)
-      integer :: n, terms, degree, variants, slots, k, term, at
+      integer :: n, terms, variants, slots, k, term, at
 
       n = sector%variables
-      degree = sector%loops + 1
       variants = size(sector%variants)
       sector%deformed = integers(1) /= 0
       slots = integers(2)
@@ -94,14 +96,14 @@ contains
       terms = integers(8)
       sector%last_part = count(sector%first_term(positive:epsilon_part) <= terms)
       sector%powers = integers(9:8 + n)
-      sector%x_factors = reshape(integers(9 + n:8 + n + degree*terms), [degree, terms]) + 1
+      sector%x_factors = reshape(integers(9 + n:8 + n + max_degree*terms), [max_degree, terms])
       sector%coefficient = reals(:terms)
-      allocate (sector%t_factors(n - 1, terms))
+      allocate (sector%t_factors(n + factor_group, terms), source=0)
       allocate (sector%t_count(terms), source=0)
       sector%table_size = 0
       do k = 1, n - 1
          associate (axis => sector%axes(k))
-            at = 8 + n + degree*terms + rays(k)*(3 + terms)
+            at = 8 + n + max_degree*terms + rays(k)*(3 + terms)
             axis%stencil = integers(at + 1)
             axis%nodes = integers(at + 2)
             axis%slope = integers(at + 3)

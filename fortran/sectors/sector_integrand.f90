@@ -48,7 +48,8 @@ contains
       real(dp), dimension(lanes, size(sector%axes)), intent(in) :: y, y_bar
       real(dp), dimension(lanes, sector%orders, variants), intent(inout) :: re, im
       logical, intent(inout) :: valid
-      real(dp) :: table(lanes, sector%table_size), t(lanes, all_nodes), weights(lanes, orders, variants, all_nodes)
+      real(dp) :: table(lanes, 0:sector%table_size)
+      real(dp) :: t(lanes, all_nodes), weights(lanes, orders, variants, all_nodes)
       real(dp) :: exponent(lanes, variants), eps_exponent(lanes), stretch(lanes) ! of the plain axes together
       real(dp), dimension(lanes, orders) :: series_re, series_im
       integer, dimension(size(sector%axes)) :: first, node
@@ -60,6 +61,7 @@ contains
       exponent = sector%log_weight
       eps_exponent = 0
       stretch = 1
+      table(:, 0) = 1
       do k = 1, size(first)
          call map_axis(sector%axes(k), y(:, k), y_bar(:, k), t(:, first(k):), weights(:, :, :, first(k):), &
                        exponent, eps_exponent, stretch)
@@ -126,7 +128,7 @@ contains
    pure subroutine tabulate(axis, t, table)
       type(axis_t), intent(in) :: axis
       real(dp), intent(in) :: t(lanes)
-      real(dp), intent(inout) :: table(lanes, axis%first_power + axis%top_power - 1)
+      real(dp), intent(inout) :: table(lanes, 0:axis%first_power + axis%top_power - 1)
       real(dp) :: power(lanes)
       integer :: k
 

@@ -14,6 +14,7 @@ from dcmcli.methods.sectors.maps import Maps
 from dcmcli.physics.polytope import Integers
 
 SECTOR_KIND = 2
+MAX_DEGREE = 5
 KERNEL_ROUNDING = 1e-15
 
 Variant = tuple[float, float]  # ε and eps
@@ -34,12 +35,10 @@ def floors(sectors: Decomposition) -> Floats:
     return np.asarray(KERNEL_ROUNDING ** (1 / (2 + growth)))
 
 
-def part_integers(part: Part, loops: int, deformed: bool, slots: int) -> Integers:
+def part_integers(part: Part, deformed: bool, slots: int) -> Integers:
     terms = part.terms
-    factors = np.zeros((len(terms.parts), loops + 1), dtype=np.int64)
-    ends = np.cumsum(terms.monomials, axis=1)
-    for place in range(loops + 1):
-        factors[:, place] = np.argmax(ends > place, axis=1)
+    reached = np.cumsum(terms.monomials, axis=1)[:, None, :] > np.arange(MAX_DEGREE)[:, None]
+    factors = np.where(reached.any(axis=2), reached.argmax(axis=2) + 1, 0)
     rays = [(stencil.kind, stencil.removed + 1, stencil.end.slope) for stencil in part.stencils]
     starts = np.searchsorted(terms.parts, np.arange(C_PART, EPSILON_PART + 2))
     head = [deformed and part.changes_sign, slots, *starts, *part.piece.powers]
@@ -79,7 +78,7 @@ class Layout:
             for epsilon, eps in variants
         ]
         slots = 1 + max(2, *(stencil.removed for stencil in sectors.stencils))
-        integers = [part_integers(part, loops, deformed, slots) for part in sectors.parts]
+        integers = [part_integers(part, deformed, slots) for part in sectors.parts]
         reals = [part_reals(part, variants, orders, slots) for part in sectors.parts]
         first_integer = 4 + count * (dimensions + 3)
         first_real = 2 * dimensions + 3 + 3 * len(variants) + count * (3 * dimensions + 1)

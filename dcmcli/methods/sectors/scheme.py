@@ -61,7 +61,7 @@ class SectorScheme:
         layout = Layout.of(self.sectors, self.steering, self.deformed)
         rounds = LATER_ROUNDS if self.rounds else FIRST_ROUNDS
         least = 2**9 * min(2 * self.maps.choices.shape[1], 16) + min(tuner.LANES * len(self.sizes), 2**15)
-        points = min(max(least, effort // (2 * rounds)), MAX_PILOT)
+        points = min(max(least, effort // (4 * rounds)), MAX_PILOT)
         random = np.random.default_rng(self.rounds)
         contour, maps, sizes = self.contour, self.maps, self.sizes
         # The last round only tests the contour, and fits the maps to it.
@@ -78,7 +78,7 @@ class SectorScheme:
             found = pilot.sizes(values)
             sizes = np.where(found > 0, found, sizes * found.sum() / sizes[found > 0].sum())
             if self.deformed and left:
-                few = pilot.sifted(values, max(16, points // 512))
+                few = pilot.sifted(values, max(16, points // 1024))
                 contour = tuner.improved(few, contour, self.rounds > 0 or left == 1, 0.4)
             maps = maps.fitted(pilot.cells, pilot.y, np.sum(np.abs(values) ** 2, axis=1))
         return replace(self, contour=contour, maps=maps, sizes=sizes, rounds=self.rounds + rounds)
