@@ -2,27 +2,25 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dcmcli.errors import InputError
-from dcmcli.methods.integrand import Complexes, Integrals, Output, Request
+from dcmcli.methods.integrand import Complexes, Integrals, Output, Request, moduli
 from dcmcli.methods.integrators import choose_integrator
 from dcmcli.methods.product import Series, expanded
 from dcmcli.methods.protocol import Estimate, Task
 from dcmcli.methods.runtime import Floats, Runtime
 from dcmcli.methods.sectors.decomposition import Decomposition
-from dcmcli.methods.sectors.packing import floors
+from dcmcli.methods.sectors.floor import best_floor
 from dcmcli.methods.sectors.scheme import SectorScheme
-from dcmcli.methods.sectors.stencils import DILATIONS
 from dcmcli.physics import convergence
 from dcmcli.physics.normalization import factor, prefactor
 from dcmcli.physics.region import d_vanishes
 from dcmcli.physics.sectors import End
 
 SPARE_DIMENSIONS = 9  # in the extrapolation, beyond one for each coefficient
-FLOOR_SAFETY = 10
 AT_FLOOR = "power divergences cancel the digits of double precision"
 AT_TRUNCATION = 'the extrapolation in the dimension can do no better; try laurent.method = "subtraction"'
 
@@ -59,7 +57,7 @@ def by_subtraction(sectors: Decomposition, terms: int) -> Plan:
 
 def convergent_side(sectors: Decomposition) -> float:
     """An eps, with its sign, up to which the integral converges and is well clear of any other pole."""
-    ends = [stencil.end for stencil in sectors.stencils]
+    ends = [stencil.end for stencil in sectors.stencils if not stencil.scale]
     sides = {end.slope > 0 for end in ends if end.rate <= 0}
     if len(sides) > 1 or any(end.rate < 0 for end in ends):
         reason = "both ultraviolet and infrared divergences" if len(sides) > 1 else "a power divergence in a subgraph"
@@ -69,7 +67,8 @@ def convergent_side(sectors: Decomposition) -> float:
         )
     reach = min(float(end.rate or 1) / max(abs(end.slope), 1) for end in ends)
     # Logarithms of a hierarchy, and the phase of a negative D, come with each power of eps.
-    logarithms = sectors.problem.graph.loops * (math.pi + float(sectors.depths.max()))
+    height = max(int(part.terms.monomials[:, -1].max()) for part in sectors.parts)
+    logarithms = sectors.problem.graph.loops * (math.pi + height + float(sectors.depths.max()))
     return min(reach / 2, 2 / logarithms) * (-1 if sides == {False} else 1)
 
 
@@ -92,11 +91,6 @@ def by_extrapolation(sectors: Decomposition, terms: int) -> Plan:
     return Plan(tuple(Output(sectors.epsilon, eps) for eps in offsets.tolist()), fit(0), fit(0) - fit(1), note)
 
 
-def moduli(values: Complexes) -> Complexes:
-    """Of Re and of Im."""
-    return np.asarray(np.abs(values.real) + 1j * np.abs(values.imag))
-
-
 def integrate(task: Task, runtime: Runtime) -> Iterator[Estimate]:
     settings = task.settings
     convergence.require_expandable(task.problem)
@@ -113,21 +107,22 @@ def integrate(task: Task, runtime: Runtime) -> Iterator[Estimate]:
     product = np.array([np.convolve(series, unit)[:terms] for unit in np.eye(terms)]).T
     plan = (by_subtraction if settings.laurent_method == "subtraction" else by_extrapolation)(sectors, terms)
     weights = np.vstack([product @ rows for rows in (plan.weights, plan.truncation) if len(rows)]).astype(complex)
-    floor = FLOOR_SAFETY * floors(sectors).max() ** 2 if np.any(sectors.kinds == DILATIONS) else 0
+    scheme = SectorScheme.of(task, sectors, by_subtraction(sectors, terms).outputs)
+    scheme, floor = best_floor(scheme, weights[:terms], task, runtime)
     notes = [plan.note]
     if settings.extrapolation is not None:
         notes.append("no extrapolation in ε was needed: the expansion is taken at ε = 0")
 
     def systematic(found: Integrals) -> Complexes:
         """The error that more points cannot lower."""
-        rounding = floor * np.abs(found.values).max() * (1 + 1j * found.values.imag.any())
-        return np.asarray(rounding + (moduli(found.values[terms:]) if len(plan.truncation) else np.zeros(terms)))
+        return moduli(found.values[terms:]) if len(plan.truncation) else floor
 
     def tolerance(found: Integrals) -> float:
         allowed, lasting = task.tolerance(np.abs(found.values[:terms]).max()), float(np.abs(systematic(found)).max())
         return max(allowed - lasting, lasting / 4)
 
-    scheme = SectorScheme.of(task, sectors, by_subtraction(sectors, terms).outputs)
+    if settings.method == "auto" and not (settings.key or settings.limit):
+        task = replace(task, settings=replace(settings, method="lattice"))
     name, integrator = choose_integrator(task, scheme.cells(plan.outputs))
     for found in integrator(scheme, Request(plan.outputs, weights, tolerance), task, runtime):
         lasting = systematic(found)
@@ -137,7 +132,7 @@ def integrate(task: Task, runtime: Runtime) -> Iterator[Estimate]:
             tuple((found.errors[:terms] + lasting).tolist()),
             found.evaluations,
             notes=tuple(notes),
-            obstacle=(AT_FLOOR if floor else AT_TRUNCATION) if stuck else found.obstacle,
+            obstacle=(AT_FLOOR if floor.any() else AT_TRUNCATION) if stuck else found.obstacle,
             method=name,
         )
         if stuck:

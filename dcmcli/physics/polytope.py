@@ -1,6 +1,8 @@
 """The normal fan of the Newton polytope of a product of homogeneous polynomials, in exact integer arithmetic.
 
-A ray r stands for the limit x_i = t^(r_i), t → 0. Within a cone of the fan, one monomial of each polynomial dominates.
+A term e^(−height) Π x_i^(m_i) is the point (m, height), and a generator of the fan is a vector (r, h). With h = 0 it
+is a ray, which stands for the limit x_i = t^(r_i), t → 0. With h > 0 it is a corner, the point −log x = r/h, where
+terms of unlike sizes meet. Within a cone of the fan, one term of each polynomial dominates.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,10 +12,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from dcmcli.physics.polynomials import Monomial
-
 Integers = NDArray[np.int64]
-Support = tuple[Monomial, ...]  # the monomials of one polynomial
+Support = tuple[tuple[int, ...], ...]  # the terms of one polynomial
 
 
 class TooManyCones(Exception):
@@ -22,15 +22,19 @@ class TooManyCones(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Fan:
-    """Sets of rays are bit masks."""
+    """Sets of generators are bit masks."""
 
-    rays: Integers  # [ray, variable]; the smallest entry of each ray is 0
-    lowest: Integers  # [ray, polynomial]: the power of t that the polynomial vanishes with
-    excess: tuple[Integers, ...]  # for each polynomial, [ray, monomial]: the monomial's power of t beyond `lowest`
+    generators: Integers  # the rays, then the corners; the smallest entry of each r is 0
+    lowest: Integers  # [generator, polynomial]: the power of t that the polynomial vanishes with
+    excess: tuple[Integers, ...]  # for each polynomial, [generator, term]: the term's power of t beyond `lowest`
+
+    @cached_property
+    def rays(self) -> Integers:
+        return np.asarray(self.generators[self.generators[:, -1] == 0, :-1])
 
     @cached_property
     def dominated(self) -> tuple[frozenset[int], ...]:
-        """For each polynomial: the sets of rays along which one of its monomials is among the largest."""
+        """For each polynomial: the sets of generators at which one of its terms is among the largest."""
         return tuple(
             frozenset(int.from_bytes(row.tobytes(), "little") for row in np.packbits(table.T == 0, 1, "little"))
             for table in self.excess
@@ -38,9 +42,9 @@ class Fan:
 
     @cached_property
     def cones(self) -> tuple[int, ...]:
-        """The cones of full dimension, one for each vertex of the polytope."""
-        dimension = self.rays.shape[1] - 1
-        cones = [(1 << len(self.rays)) - 1]
+        """The cones of full dimension, one for each choice of dominant terms."""
+        dimension = self.rays.shape[1]
+        cones = [(1 << len(self.generators)) - 1]
         for masks in self.dominated:
             widest = maximal(masks)
             cones = maximal(
@@ -49,7 +53,7 @@ class Fan:
         return tuple(cones)
 
     def triangulate(self, cones: Sequence[int], limit: int) -> list[list[tuple[int, ...]]]:
-        """Cut each of these cones into simplicial ones, with no new rays, by pulling one ray after another."""
+        """Cut each of these cones into simplicial ones, by pulling one generator after another."""
         known: dict[int, list[tuple[int, ...]]] = {}
 
         def pull(face: int, dimension: int, walls: set[int]) -> list[tuple[int, ...]]:
@@ -57,8 +61,8 @@ class Fan:
                 return [tuple(members(face))]
             if face not in known:
                 sides = maximal({side for wall in walls if (side := face & wall) != face})
-                # The ray that lies on most sides leaves the fewest to build on.
-                apex = max(members(face), key=lambda ray: sum(side.bit_count() for side in sides if side >> ray & 1))
+                # The generator that lies on most sides leaves the fewest to build on.
+                apex = max(members(face), key=lambda k: sum(side.bit_count() for side in sides if side >> k & 1))
                 known[face] = [
                     (apex, *simplex)
                     for side in sides
@@ -69,10 +73,10 @@ class Fan:
                     raise TooManyCones
             return known[face]
 
-        walls = set().union(*self.dominated)
+        walls = {(1 << len(self.rays)) - 1}.union(*self.dominated)
         found = []
         for cone in cones:
-            found.append(pull(cone, self.rays.shape[1] - 1, walls))
+            found.append(pull(cone, self.rays.shape[1], walls))
             limit -= len(found[-1])
             if limit < 0:
                 raise TooManyCones
@@ -83,9 +87,11 @@ class Fan:
         return int(np.linalg.matrix_rank(self.rays[list(rays)] - self.rays[list(rays), -1:])) if rays else 0
 
     def volumes(self, simplices: Integers) -> NDArray[np.float64]:
-        """The Jacobian from log t to log x in each simplicial cone, given as [cone, axis] → ray."""
-        rays = self.rays[:, :-1] - self.rays[:, -1:]
-        return np.asarray(np.rint(np.abs(np.linalg.det(rays[simplices]))))
+        """The Jacobian of log x in each simplicial cone, by the log t of its rays and the shares of its corners."""
+        scales = self.generators[:, -1:]
+        vectors = np.hstack([self.generators[:, 1:-1] - self.generators[:, :1], scales])
+        determinants = np.rint(np.abs(np.linalg.det(vectors[simplices])))
+        return np.asarray(determinants / np.prod(np.maximum(scales[simplices, 0], 1.0), axis=1))
 
 
 def members(mask: int) -> Iterator[int]:
@@ -148,25 +154,28 @@ def extreme_rays(constraints: Integers) -> Integers | None:
 
 @lru_cache(maxsize=256)
 def normal_fan(supports: tuple[Support, ...]) -> Fan | None:
-    """The fan of the product of polynomials with these monomials. None if its polytope is flat, or empty.
+    """The fan of the product of polynomials with these terms. None if its polytope is flat, or empty.
 
-    The rays are the edges of the cone {(r, p): r·m ≥ p_k for each monomial m of polynomial k}, which takes one
-    constraint for each monomial of a factor where the product would take one for each pair.
+    The generators are the edges of the cone {(r, h, p): h ≥ 0, (r, h)·m ≥ p_k for each term m of polynomial k}, which
+    takes one constraint for each term of a factor where the product would take one for each pair.
     """
     if not all(supports):
         return None
     exponents = [np.array(support, dtype=np.int64) for support in supports]
-    marks = np.eye(len(supports), dtype=np.int64)
-    blocks = [np.hstack([m[:, :-1], np.tile(-mark, (len(m), 1))]) for m, mark in zip(exponents, marks, strict=True)]
+    size, marks = exponents[0].shape[1], np.eye(len(supports), dtype=np.int64)
+    # The polynomials are homogeneous, so r may be taken to start with 0.
+    blocks = [np.hstack([m[:, 1:], np.tile(-mark, (len(m), 1))]) for m, mark in zip(exponents, marks, strict=True)]
     constraints = np.vstack(blocks)
+    upper_half = np.eye(constraints.shape[1], dtype=np.int64)[size - 2]
     # In lexicographic order every intermediate cone belongs to a minor of the graph, and stays small.
-    edges = extreme_rays(constraints[np.lexsort(-constraints.T[::-1])])
+    edges = extreme_rays(np.vstack([upper_half, constraints[np.lexsort(-constraints.T[::-1])]]))
     if edges is None:
         return None
-    directions = np.pad(edges[:, : -len(supports)], ((0, 0), (0, 1)))
-    directions = directions[directions.any(axis=1)]
-    rays = primitive(directions - directions.min(axis=1, keepdims=True))
-    rays = rays[np.lexsort([*rays.T, rays.sum(axis=1)])]
-    powers = [rays @ m.T for m in exponents]
+    generators = np.pad(edges[:, : size - 1], ((0, 0), (1, 0)))
+    generators = generators[generators.any(axis=1)]
+    generators[:, :-1] -= generators[:, :-1].min(axis=1, keepdims=True)
+    generators = primitive(generators)
+    generators = generators[np.lexsort([*generators.T, generators.sum(axis=1), generators[:, -1]])]
+    powers = [generators @ m.T for m in exponents]
     lowest = np.stack([power.min(axis=1) for power in powers], axis=1)
-    return Fan(rays, lowest, tuple(power - lowest[:, [k]] for k, power in enumerate(powers)))
+    return Fan(generators, lowest, tuple(power - lowest[:, [k]] for k, power in enumerate(powers)))

@@ -50,23 +50,29 @@ class Piece:
     def d_support(self) -> tuple[Monomial, ...]:
         return tuple(sorted({*self.d_real, *self.d_imag, *self.d_shift}))
 
+    def fan_at(self, heights: Sequence[int]) -> Fan | None:
+        """With one height for each monomial of `d_support`. None for a scaleless integral."""
+        d_terms = tuple((*monomial, height) for monomial, height in zip(self.d_support, heights, strict=True))
+        return normal_fan((tuple((*monomial, 0) for monomial in sorted(self.c)), d_terms))
+
     @cached_property
     def fan(self) -> Fan | None:
-        """None for a scaleless integral."""
-        return normal_fan((tuple(sorted(self.c)), self.d_support))
+        return self.fan_at([0] * len(self.d_support))
+
+    def ends_of(self, fan: Fan) -> tuple[End, ...]:
+        """One for each generator. At a corner, the integrand is about exp(−(rate + slope·eps)/h)."""
+        omega, loops = self.problem.omega, self.problem.graph.loops
+        c_power = omega - self.problem.dimension / 2
+        measures = (fan.generators[:, :-1] @ self.powers).tolist()
+        return tuple(
+            End(measure + c_power * c - omega * d, (loops + 1) * c - loops * d)
+            for measure, (c, d) in zip(measures, fan.lowest.tolist(), strict=True)
+        )
 
     @cached_property
     def ends(self) -> tuple[End, ...]:
-        """One for each ray of the fan."""
-        if self.fan is None:
-            return ()
-        omega, loops = self.problem.omega, self.problem.graph.loops
-        c_power = omega - self.problem.dimension / 2
-        measures = (self.fan.rays @ self.powers).tolist()
-        return tuple(
-            End(measure + c_power * c - omega * d, (loops + 1) * c - loops * d)
-            for measure, (c, d) in zip(measures, self.fan.lowest.tolist(), strict=True)
-        )
+        """One for each ray."""
+        return () if self.fan is None else self.ends_of(self.fan)[: len(self.fan.rays)]
 
     def transformed(self, change: Callable[[Polynomial], Polynomial]) -> "Piece":
         return replace(
@@ -136,18 +142,27 @@ def whole(problem: Problem, shifted: bool = False) -> Piece:
     return Piece(problem, exact.c, exact.d_real, exact.d_imag, shift, powers, weight, tuple(groups)).transformed(merged)
 
 
+def square_root(number: Fraction) -> Fraction:
+    """Exact if it is rational, as a ratio of masses must be exactly on a threshold. Else good to 60 bits."""
+    scale = 1 << 60
+    return Fraction(math.isqrt(number.numerator * number.denominator * scale**2), number.denominator * scale)
+
+
 def massive_lines(problem: Problem, threshold: Threshold) -> list[int]:
     return [line for line in threshold.lines if problem.masses[line].real > 0]
 
 
 def distance(problem: Problem, threshold: Threshold) -> float:
     """How far the point is from pinching the contour at this threshold, on a scale where 1 is far."""
-    masses = [complex(problem.masses[line]) for line in massive_lines(problem, threshold)]
+    masses = [problem.masses[line] for line in massive_lines(problem, threshold)]
     if len(masses) < 2:
-        return math.inf
-    total, lightest = math.sqrt(threshold.position), math.sqrt(min(mass.real for mass in masses))
-    widths = sum(mass.imag * total / math.sqrt(mass.real) for mass in masses)
-    return math.hypot(threshold.invariant - threshold.position, widths) / (4 * lightest * (total - lightest / 2))
+        return 1.0
+    # In fractions, since one mass may be lost in the rounding of another.
+    products = [2 * square_root(first.real * second.real) for first, second in combinations(masses, 2)]
+    gap = problem.invariant(threshold.legs) - sum(mass.real for mass in masses) - sum(products)
+    roots = [square_root(mass.real) for mass in masses]
+    widths = sum(mass.imag * sum(roots) / root for mass, root in zip(masses, roots, strict=True))
+    return float(min((abs(gap) + abs(widths)) / (4 * min(roots) * (sum(roots) - min(roots))), Fraction(1)))
 
 
 def is_sharp(piece: Piece, threshold: Threshold) -> bool:
@@ -173,12 +188,6 @@ def pinched_groups(piece: Piece) -> list[list[int]]:
             group = group.union(*(other for other in groups if other & group))
             groups = [*(other for other in groups if not other & group), group]
     return [sorted(group) for group in groups]
-
-
-def square_root(number: Fraction) -> Fraction:
-    """Exact if it is rational, as a ratio of masses must be exactly on a threshold. Else good to 60 bits."""
-    scale = 1 << 60
-    return Fraction(math.isqrt(number.numerator * number.denominator * scale**2), number.denominator * scale)
 
 
 def ordered(piece: Piece, chains: Sequence[Sequence[int]]) -> Iterator[Piece]:

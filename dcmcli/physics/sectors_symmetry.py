@@ -57,10 +57,10 @@ def orbit_leaders(size: int, moves: Sequence[Sequence[int]]) -> list[int]:
 
 def distinct_cones(fan: Fan, permutations: Sequence[Permutation]) -> dict[int, int]:
     """One cone of each orbit, with the size of the orbit."""
-    rays = {tuple(ray): index for index, ray in enumerate(fan.rays.tolist())}
+    places = {tuple(generator): index for index, generator in enumerate(fan.generators.tolist())}
     cones = {cone: index for index, cone in enumerate(fan.cones)}
     moves = []
     for permutation in permutations:
-        images = [rays[tuple(ray)] for ray in fan.rays[:, permutation].tolist()]
-        moves.append([cones[sum(1 << images[ray] for ray in members(cone))] for cone in cones])
+        images = [places[tuple(generator)] for generator in fan.generators[:, [*permutation, -1]].tolist()]
+        moves.append([cones[sum(1 << images[member] for member in members(cone))] for cone in cones])
     return Counter(fan.cones[leader] for leader in orbit_leaders(len(cones), moves))

@@ -301,7 +301,11 @@ contains
       log_modulus = resolved*log_modulus + at%log_size
       centre = at%mean_phase - pi/2
       angle = nearest_branch(angle, centre)
-      if (count(resolved*abs(angle - centre) > pi - margin) > 0 .and. sector%deformed) valid = .false.
+      if (sector%deformed) then
+         if (count(resolved*abs(angle - centre) > pi - margin) > 0) valid = .false.
+      else if (sector%expects_positive) then
+         if (count(resolved*angle < -pi/2) > 0) valid = .false.
+      end if
    end subroutine log_of_d
 
    elemental real(dp) function nearest_branch(angle, centre)

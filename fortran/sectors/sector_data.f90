@@ -1,5 +1,6 @@
 !> One sector of one piece of an integral, read from the arrays that dcmcli.methods.sectors.packing lays out.
-!> There x_i = prod_r t_r^(ray_r,i), and C and D are each a monomial times a polynomial in t with a constant term.
+!> There -log x is a point of the simplex between the corners, less log t_r times each ray r. C and D are each a
+!> monomial times a polynomial in t with a constant term.
 module sector_data
    use integrand, only: dp
    implicit none(type, external)
@@ -31,12 +32,20 @@ module sector_data
       real(dp), allocatable :: constants(:, :, :) !< (order, node, variant): the stencil's coefficients, as series
    end type axis_t
 
+   !> At a corner the integrand is about exp(-rate - slope eps), and each term is damped by exp(-excess).
+   type, public :: corner_t
+      real(dp) :: slope
+      real(dp), allocatable :: rate(:) !< (variant)
+      real(dp), allocatable :: excess(:) !< (term)
+   end type corner_t
+
    type, public :: sector_t
       integer :: variables, loops
       integer :: orders !< in each series
       integer :: delay !< the orders by which this sector's deepest pole falls short of the integral's
-      integer :: last_part, table_size
+      integer :: last_part, table_size, first_damping
       logical :: deformed
+      logical :: expects_positive !< D has negative terms, but is believed never to be negative
       real(dp) :: log_weight, saturation
       real(dp), allocatable :: strength(:), softness(:) !< (variable): lambda and eta of the contour
       integer, allocatable :: powers(:) !< (variable)
@@ -44,9 +53,11 @@ module sector_data
       real(dp), allocatable :: coefficient(:) !< (term)
       integer, allocatable :: x_factors(:, :) !< (factor, term): the variables of the term, in rising order
       integer, allocatable :: t_factors(:, :), t_count(:) !< (factor, term) and (term): places in the table of powers
+      integer, allocatable :: damped(:) !< the terms whose dampings stand in the table, from first_damping on
       integer :: leading_c !< the term of C that dominates
       type(variant_t), allocatable :: variants(:)
-      type(axis_t), allocatable :: axes(:)
+      type(axis_t), allocatable :: axes(:) !< one for each ray
+      type(corner_t), allocatable :: corners(:) !< by falling rate
    end type sector_t
 
 contains
@@ -68,29 +79,31 @@ contains
       sector%saturation = reals(2*n + 1)
       sector%variants = [(variant_t(reals(2*n + 3*k - 1), reals(2*n + 3*k), reals(2*n + 3*k + 1)), k=1, variants)]
 
-      cell_integers = 4 + cell*(n + 2)
+      cell_integers = 4 + cell*(n + 3)
       cell_reals = 2*n + 1 + 3*variants + cell*(3*n - 2)
       sector%delay = integers(cell_integers + 3)
       sector%log_weight = reals(cell_reals + 1)
-      allocate (sector%axes(n - 1))
-      sector%axes%power = reals(cell_reals + 2:cell_reals + n)
-      sector%axes%span = reals(cell_reals + n + 1:cell_reals + 2*n - 1)
-      sector%axes%log_floor = reals(cell_reals + 2*n:cell_reals + 3*n - 2)
-      call read_piece(sector, integers(cell_integers + 4:cell_integers + n + 2), &
+      call read_piece(sector, integers(cell_integers + 4:cell_integers + n + 3), &
                       integers(integers(cell_integers + 1) + 1:), reals(integers(cell_integers + 2) + 1:))
+      k = size(sector%axes)
+      sector%axes%power = reals(cell_reals + 2:cell_reals + k + 1)
+      sector%axes%span = reals(cell_reals + n + 1:cell_reals + n + k)
+      sector%axes%log_floor = reals(cell_reals + 2*n:cell_reals + 2*n + k - 1)
    end function read_sector
 
-   !> The polynomials, and the records of the sector's own rays.
-   pure subroutine read_piece(sector, rays, integers, reals)
+   !> The polynomials, and the records of the sector's own generators.
+   pure subroutine read_piece(sector, generators, integers, reals)
       type(sector_t), intent(inout) :: sector
-      integer, intent(in) :: rays(:) !< counted from 0
+      integer, intent(in) :: generators(:) !< counted from 0: the rays, then the corners
       integer, intent(in) :: integers(:)
       real(dp), intent(in) :: reals(:)
-      integer :: n, terms, variants, slots, k, term, at
+      integer :: records(4 + integers(8), size(generators)) ! stencil, nodes, slope, h, and each term's excess
+      integer :: n, terms, variants, slots, rays, k, at
 
       n = sector%variables
       variants = size(sector%variants)
-      sector%deformed = integers(1) /= 0
+      sector%deformed = integers(1) == 1
+      sector%expects_positive = integers(1) == 2
       slots = integers(2)
       sector%first_term = integers(3:8) + 1
       terms = integers(8)
@@ -98,29 +111,60 @@ contains
       sector%powers = integers(9:8 + n)
       sector%x_factors = reshape(integers(9 + n:8 + n + max_degree*terms), [max_degree, terms])
       sector%coefficient = reals(:terms)
-      allocate (sector%t_factors(n + factor_group, terms), source=0)
-      allocate (sector%t_count(terms), source=0)
+      do k = 1, n
+         at = 8 + n + max_degree*terms + generators(k)*(4 + terms)
+         records(:, k) = integers(at + 1:at + 4 + terms)
+      end do
+      rays = count(records(4, :) == 0)
+      allocate (sector%axes(rays), sector%corners(n - rays))
+      do k = 1, n
+         at = terms + generators(k)*variants*(1 + sector%orders*slots)
+         if (k > rays) then
+            associate (h => real(records(4, k), dp))
+               sector%corners(k - rays) = corner_t(records(3, k)/h, reals(at + 1:at + variants)/h, records(5:, k)/h)
+            end associate
+            cycle
+         end if
+         sector%axes(k)%stencil = records(1, k)
+         sector%axes(k)%nodes = records(2, k)
+         sector%axes(k)%slope = records(3, k)
+         sector%axes(k)%rate = reals(at + 1:at + variants)
+         if (records(1, k) == plain) cycle
+         sector%axes(k)%constants = reshape(reals(at + variants + 1:), [sector%orders, slots, variants])
+      end do
+      call list_factors(sector, records(5:, :))
+   end subroutine read_piece
+
+   !> Give each power of each t a place in the table, and each term that the corners damp a place for its damping.
+   pure subroutine list_factors(sector, excess)
+      type(sector_t), intent(inout) :: sector
+      integer, intent(in) :: excess(:, :) !< (term, generator)
+      integer :: rays, k, term, places(size(excess, 2))
+
+      rays = size(sector%axes)
       sector%table_size = 0
-      do k = 1, n - 1
-         associate (axis => sector%axes(k))
-            at = 8 + n + max_degree*terms + rays(k)*(3 + terms)
-            axis%stencil = integers(at + 1)
-            axis%nodes = integers(at + 2)
-            axis%slope = integers(at + 3)
-            axis%first_power = sector%table_size + 1
-            axis%top_power = maxval(integers(at + 4:at + 3 + terms))
-            do term = 1, terms
-               if (integers(at + 3 + term) == 0) cycle
-               sector%t_count(term) = sector%t_count(term) + 1
-               sector%t_factors(sector%t_count(term), term) = sector%table_size + integers(at + 3 + term)
-            end do
-            sector%table_size = sector%table_size + axis%top_power
-            at = terms + rays(k)*variants*(1 + sector%orders*slots)
-            axis%rate = reals(at + 1:at + variants)
-            if (axis%stencil == plain) cycle
-            axis%constants = reshape(reals(at + variants + 1:), [sector%orders, slots, variants])
-         end associate
+      do k = 1, rays
+         sector%axes(k)%first_power = sector%table_size + 1
+         sector%axes(k)%top_power = maxval(excess(:, k))
+         sector%table_size = sector%table_size + sector%axes(k)%top_power
+      end do
+      sector%first_damping = sector%table_size + 1
+      sector%damped = pack([(term, term=1, size(excess, 1))], any(excess(:, rays + 1:) > 0, dim=2))
+      allocate (sector%t_factors(size(places) + factor_group, size(excess, 1)), source=0)
+      allocate (sector%t_count(size(excess, 1)), source=0)
+      do term = 1, size(excess, 1)
+         places = 0
+         where (excess(term, :rays) > 0) places(:rays) = sector%axes%first_power + excess(term, :rays) - 1
+         if (any(excess(term, rays + 1:) > 0)) then
+            sector%table_size = sector%table_size + 1
+            places(rays + 1) = sector%table_size
+         end if
+         do k = 1, rays + 1
+            if (places(k) == 0) cycle
+            sector%t_count(term) = sector%t_count(term) + 1
+            sector%t_factors(sector%t_count(term), term) = places(k)
+         end do
       end do
       sector%leading_c = minloc(sector%t_count(:sector%first_term(positive) - 1), dim=1)
-   end subroutine read_piece
+   end subroutine list_factors
 end module sector_data

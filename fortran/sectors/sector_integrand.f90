@@ -2,6 +2,7 @@
 module sector_integrand
    use integrand, only: dp, lanes, integrand_t
    use sector_contour, only: polynomials_t, evaluate_polynomials, log_of_d
+   use sector_corners, only: map_corners
    use sector_data, only: sector_t, axis_t, plain, end_value, read_sector
    use sector_stencil, only: stencil_node, multiply_series
    use vector_math, only: block_exp, block_log, complex_exp, multiply
@@ -45,7 +46,7 @@ contains
    pure subroutine sum_nodes(sector, orders, variants, all_nodes, y, y_bar, re, im, valid)
       type(sector_t), intent(in) :: sector
       integer, intent(in) :: orders, variants, all_nodes
-      real(dp), dimension(lanes, size(sector%axes)), intent(in) :: y, y_bar
+      real(dp), dimension(lanes, sector%variables - 1), intent(in) :: y, y_bar
       real(dp), dimension(lanes, sector%orders, variants), intent(inout) :: re, im
       logical, intent(inout) :: valid
       real(dp) :: table(lanes, 0:sector%table_size)
@@ -62,6 +63,7 @@ contains
       eps_exponent = 0
       stretch = 1
       table(:, 0) = 1
+      call map_corners(sector, y(:, size(first) + 1:), y_bar(:, size(first) + 1:), table, exponent, eps_exponent)
       do k = 1, size(first)
          call map_axis(sector%axes(k), y(:, k), y_bar(:, k), t(:, first(k):), weights(:, :, :, first(k):), &
                        exponent, eps_exponent, stretch)

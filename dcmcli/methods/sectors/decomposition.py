@@ -10,14 +10,16 @@ import numpy as np
 from dcmcli.errors import InputError
 from dcmcli.methods.runtime import Floats
 from dcmcli.methods.sectors.stencils import Stencil
-from dcmcli.physics.polynomials import Polynomial
+from dcmcli.physics.polynomials import Monomial, Polynomial
 from dcmcli.physics.polytope import Fan, Integers, TooManyCones, members
 from dcmcli.physics.problem import Problem
 from dcmcli.physics.sectors import Piece, pieces
 from dcmcli.physics.sectors_symmetry import Permutation, distinct_cones, orbit_leaders, symmetries
 
 MAX_SECTORS = 50_000
-LOG_RANGE = 150 * math.log(10)  # of the coefficients of D; the integrators square the integrand
+SCALE_GAP = 7  # e-folds between two coefficients of D that make them two scales
+NEGLIGIBLE = 60  # e-folds below the largest corner; this leaves room for the volume of a sector
+LARGEST_LOG = 130 * math.log(10)  # the integrators square the integrand
 C_PART, POSITIVE, NEGATIVE, WIDTH, EPSILON_PART = range(5)
 
 
@@ -25,69 +27,94 @@ def log_modulus(number: Fraction) -> float:
     return math.log(abs(number.numerator)) - math.log(number.denominator)
 
 
+def signed_parts(piece: Piece, epsilon: float) -> list[Polynomial]:
+    return [
+        piece.c,
+        {monomial: value for monomial, value in piece.d_real.items() if value > 0},
+        {monomial: value for monomial, value in piece.d_real.items() if value < 0},
+        piece.d_imag,
+        {monomial: value * Fraction(epsilon) for monomial, value in piece.d_shift.items()},
+    ]
+
+
+def heights_of(d_parts: list[Polynomial]) -> dict[Monomial, int]:
+    """How many e-folds below 1 each monomial of D is. Those that no wide gap parts get one and the same height."""
+    lows: dict[Monomial, float] = {}
+    for monomial, value in (term for part in d_parts for term in part.items()):
+        lows[monomial] = min(lows.get(monomial, math.inf), -log_modulus(value))
+    heights, height, previous = {}, 0, min(0.0, *lows.values())
+    for monomial, low in sorted(lows.items(), key=lambda item: item[1]):
+        if low - previous > SCALE_GAP or low - height > 3 * SCALE_GAP:
+            height = round(low)
+        heights[monomial], previous = height, low
+    return heights
+
+
 @dataclass(frozen=True, eq=False)
 class Terms:
     """The terms of C and D in the kernel's order: by part, each with a positive coefficient."""
 
+    fan: Fan
     parts: Integers
-    monomials: Integers  # [term, variable]
-    coefficients: Floats
-    excess: Integers  # [ray, term]: the power of t
+    monomials: Integers  # [term, variable], and the height last
+    logs: Floats  # of the coefficients, without their factors e^(−height)
+    excess: Integers  # [generator, term]
 
     @classmethod
-    def of(cls, piece: Piece, fan: Fan, epsilon: float) -> "Terms":
-        polynomials: list[Polynomial] = [
-            piece.c,
-            {monomial: value for monomial, value in piece.d_real.items() if value > 0},
-            {monomial: value for monomial, value in piece.d_real.items() if value < 0},
-            piece.d_imag,
-            {monomial: value * Fraction(epsilon) for monomial, value in piece.d_shift.items()},
-        ]
-        values = [value for polynomial in polynomials for value in polynomial.values()]
-        if min(map(log_modulus, values)) < -LOG_RANGE:
-            raise InputError(
-                "masses: the squared masses and the invariants span more than 150 powers of ten, "
-                "which is beyond double precision; set the smallest to zero, or raise it"
-            )
+    def of(cls, piece: Piece, epsilon: float) -> "Terms":
+        polynomials = signed_parts(piece, epsilon)
+        heights = heights_of(polynomials[POSITIVE:])
+        fan = piece.fan_at([heights[monomial] for monomial in piece.d_support])
+        assert fan is not None, "a scaleless integral has no sectors"
         parts = np.repeat(np.arange(len(polynomials)), [len(polynomial) for polynomial in polynomials])
-        monomials = np.array([monomial for polynomial in polynomials for monomial in polynomial])
-        excess = fan.rays @ monomials.T - fan.lowest[:, np.minimum(parts, 1)]
-        return cls(parts, monomials, np.abs(np.array(values, dtype=float)), excess)
+        monomials = np.array([(*monomial, heights.get(monomial, 0)) for part in polynomials for monomial in part])
+        logs = np.array([log_modulus(value) for part in polynomials for value in part.values()]) + monomials[:, -1]
+        return cls(fan, parts, monomials, logs, fan.generators @ monomials.T - fan.lowest[:, np.minimum(parts, 1)])
 
-    def depths(self, rays: list[int]) -> Floats:
+    def depths(self, cone: int) -> Floats:
         """For each ray of a cone: the −log t past which every term of D with that t is below the leading one."""
         in_d = self.parts != C_PART
-        excess, logs = self.excess[rays][:, in_d], np.log(self.coefficients[in_d])
-        above = np.maximum(logs - logs[~excess.any(axis=0)].max(), 0)
+        excess, logs = self.excess[:, in_d], self.logs[in_d]
+        above = np.maximum(logs - logs[~excess[list(members(cone))].any(axis=0)].max(), 0)
         return np.asarray(np.max(above * (excess > 0) / np.maximum(excess, 1), axis=1))
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """One piece with its sectors."""
+    """One piece with its sectors. A sector is its rays added to each point of the simplex between its corners."""
 
     piece: Piece
     terms: Terms
-    stencils: tuple[Stencil, ...]  # one for each ray
-    rays: Integers  # [sector, axis]
+    stencils: tuple[Stencil, ...]  # one for each generator
+    generators: Integers  # [sector, variable]: the rays, then the corners, that with the largest integrand last
     depths: Floats  # [sector, axis]
     log_weights: Floats  # [sector]
 
     @classmethod
     def of(cls, piece: Piece, epsilon: float, permutations: list[Permutation], limit: int) -> "Part":
-        fan = piece.fan
-        assert fan is not None, "a scaleless integral has no sectors"
-        terms = Terms.of(piece, fan, epsilon)
-        cones = distinct_cones(fan, permutations)
-        rays, depths, copies = [], [], []
-        for cone, simplices in zip(cones, fan.triangulate(list(cones), limit), strict=True):
-            depth = np.zeros(len(fan.rays))
-            depth[list(members(cone))] = terms.depths(list(members(cone)))
-            rays.append(np.array(simplices))
-            depths.append(depth[rays[-1]])
-            copies += [cones[cone]] * len(simplices)
-        log_weights = np.log(fan.volumes(np.vstack(rays)) * copies) + log_modulus(piece.weight)
-        return cls(piece, terms, tuple(map(Stencil, piece.ends)), np.vstack(rays), np.vstack(depths), log_weights)
+        terms = Terms.of(piece, epsilon)
+        fan, ends = terms.fan, piece.ends_of(terms.fan)
+        scales = fan.generators[:, -1].tolist()
+        log_sizes = np.array([-float(end.rate) / h if h else -math.inf for end, h in zip(ends, scales, strict=True)])
+        if abs(log_sizes.max()) > LARGEST_LOG:
+            raise InputError(
+                f"masses: their hierarchy makes the integral about 1e{log_sizes.max() / math.log(10):.0f} in units of "
+                "the largest scale, which is beyond double precision; raise the smallest mass"
+            )
+        least = log_sizes.max() - NEGLIGIBLE
+        orbits = distinct_cones(fan, permutations)
+        cones = [cone for cone in orbits if log_sizes[list(members(cone))].max() > least]
+        generators, depths, copies = [], [], []
+        for cone, simplices in zip(cones, fan.triangulate(cones, limit), strict=True):
+            rows = np.sort(simplices, axis=1)
+            rows = np.take_along_axis(rows, np.argsort(log_sizes[rows], axis=1, kind="stable"), axis=1)
+            rows = rows[log_sizes[rows[:, -1]] > least]
+            generators.append(rows)
+            depths.append(terms.depths(cone)[rows[:, :-1]])
+            copies += [orbits[cone]] * len(rows)
+        log_weights = np.log(fan.volumes(np.vstack(generators)) * copies) + log_modulus(piece.weight)
+        stencils = tuple(Stencil(end, scale) for end, scale in zip(ends, scales, strict=True))
+        return cls(piece, terms, stencils, np.vstack(generators), np.vstack(depths), log_weights)
 
     @property
     def changes_sign(self) -> bool:
@@ -111,7 +138,9 @@ class Decomposition:
         parts: list[Part] = []
         try:
             for piece in found:
-                parts.append(Part.of(piece, epsilon, permutations, MAX_SECTORS - sum(len(part.rays) for part in parts)))
+                parts.append(
+                    Part.of(piece, epsilon, permutations, MAX_SECTORS - sum(len(part.generators) for part in parts))
+                )
         except TooManyCones:
             raise InputError(
                 f"diagram.lines: this graph needs more than {MAX_SECTORS} sectors; give more lines a mass"
@@ -124,10 +153,10 @@ class Decomposition:
         return tuple(stencil for part in self.parts for stencil in part.stencils)
 
     @cached_property
-    def rays(self) -> Integers:
+    def axes(self) -> Integers:
         """Indices into `stencils`."""
         starts = np.cumsum([0, *(len(part.stencils) for part in self.parts)])
-        return np.vstack([part.rays + start for part, start in zip(self.parts, starts, strict=False)])
+        return np.vstack([part.generators[:, :-1] + start for part, start in zip(self.parts, starts, strict=False)])
 
     @cached_property
     def depths(self) -> Floats:
@@ -135,9 +164,9 @@ class Decomposition:
 
     @cached_property
     def kinds(self) -> Integers:
-        return np.array([stencil.kind for stencil in self.stencils])[self.rays]
+        return np.array([stencil.kind for stencil in self.stencils])[self.axes]
 
     @cached_property
     def poles(self) -> Integers:
         """[sector]: the power of 1/eps."""
-        return np.asarray(np.array([stencil.end.has_pole for stencil in self.stencils])[self.rays].sum(axis=1))
+        return np.asarray(np.array([stencil.has_pole for stencil in self.stencils])[self.axes].sum(axis=1))

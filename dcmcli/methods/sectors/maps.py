@@ -13,7 +13,7 @@ import numpy as np
 
 from dcmcli.methods.runtime import Floats
 from dcmcli.methods.sectors.decomposition import Decomposition
-from dcmcli.methods.sectors.stencils import DILATIONS
+from dcmcli.methods.sectors.stencils import CORNER, DILATIONS
 from dcmcli.physics.polytope import Integers
 
 # The maps to choose from, in units of the power that the rate asks for. A long span gets a higher power as well,
@@ -29,7 +29,7 @@ def end_power(rate: Fraction, dimensions: int) -> float:
     """Flatten t^(rate − 1) dt; in few dimensions, where smoothness counts for more, make it a whole power of y."""
     if dimensions > SMOOTH_DIMENSIONS:
         return float(1 / rate)
-    return rate.denominator if rate.denominator <= 2 else float(math.ceil(rate - Fraction(1, 4)) / rate)
+    return rate.denominator if rate.denominator <= 2 else float(math.ceil(rate * Fraction(4, 5)) / rate)
 
 
 @cache
@@ -49,17 +49,17 @@ class Maps:
     units: Floats
     choices: Integers  # places in SPANS
     pools: Integers  # axes with one ray and like depths learn from each other
-    fixed: Integers  # true where rounding would mislead a fit
+    fixed: Integers  # true where rounding would mislead a fit, and between corners, where the map is another
 
     @classmethod
     def widest(cls, sectors: Decomposition) -> "Maps":
         """Maps that cover every scale of D."""
-        dimensions = sectors.rays.shape[1]
-        units = np.array([end_power(stencil.rate, dimensions) for stencil in sectors.stencils])[sectors.rays]
+        dimensions = sectors.axes.shape[1]
+        units = np.array([end_power(stencil.rate, dimensions) for stencil in sectors.stencils])[sectors.axes]
         choices = np.searchsorted(SPANS[:-1], np.maximum(0.8 * sectors.depths - 1, 0) / units)
-        keys = sectors.rays + len(sectors.stencils) * np.rint(2 * np.log1p(sectors.depths / 2)).astype(int)
+        keys = sectors.axes + len(sectors.stencils) * np.rint(2 * np.log1p(sectors.depths / 2)).astype(int)
         pools = np.unique(keys, return_inverse=True)[1].reshape(keys.shape)
-        return cls(units, choices, pools, sectors.kinds == DILATIONS)
+        return cls(units, choices, pools, np.isin(sectors.kinds, (DILATIONS, CORNER)))
 
     @property
     def powers(self) -> Floats:

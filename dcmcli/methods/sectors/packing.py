@@ -15,7 +15,8 @@ from dcmcli.physics.polytope import Integers
 
 SECTOR_KIND = 2
 MAX_DEGREE = 5
-KERNEL_ROUNDING = 1e-15
+# The path of a part. On the last one, a negative D makes the contour invalid.
+REAL, DEFORMED, REAL_IF_POSITIVE = range(3)
 
 Variant = tuple[float, float]  # ε and eps
 
@@ -29,24 +30,18 @@ class Contour:
     saturation: float  # θ stays below 1/√saturation
 
 
-def floors(sectors: Decomposition) -> Floats:
-    """[sector]: the t, on its own scale, at which the dilations' rounding is as large as the t² that they neglect."""
-    growth = np.array([max(-float(stencil.end.rate), 0) for stencil in sectors.stencils])[sectors.rays].sum(axis=1)
-    return np.asarray(KERNEL_ROUNDING ** (1 / (2 + growth)))
-
-
-def part_integers(part: Part, deformed: bool, slots: int) -> Integers:
+def part_integers(part: Part, path: int, slots: int) -> Integers:
     terms = part.terms
-    reached = np.cumsum(terms.monomials, axis=1)[:, None, :] > np.arange(MAX_DEGREE)[:, None]
+    reached = np.cumsum(terms.monomials[:, :-1], axis=1)[:, None, :] > np.arange(MAX_DEGREE)[:, None]
     factors = np.where(reached.any(axis=2), reached.argmax(axis=2) + 1, 0)
-    rays = [(stencil.kind, stencil.removed + 1, stencil.end.slope) for stencil in part.stencils]
+    records = [(stencil.kind, stencil.removed + 1, stencil.end.slope, stencil.scale) for stencil in part.stencils]
     starts = np.searchsorted(terms.parts, np.arange(C_PART, EPSILON_PART + 2))
-    head = [deformed and part.changes_sign, slots, *starts, *part.piece.powers]
-    return np.concatenate([head, factors.ravel(), np.hstack([rays, terms.excess]).ravel()])
+    head = [path, slots, *starts, *part.piece.powers]
+    return np.concatenate([head, factors.ravel(), np.hstack([records, terms.excess]).ravel()])
 
 
 def part_reals(part: Part, variants: Sequence[Variant], orders: int, slots: int) -> Floats:
-    records = [part.terms.coefficients]
+    records = [np.exp(part.terms.logs)]
     for stencil in part.stencils:
         records.append(np.array([float(stencil.end.rate) + stencil.end.slope * eps for _, eps in variants]))
         records += [stencils.series(stencil, eps, orders, slots).ravel() for _, eps in variants]
@@ -66,9 +61,9 @@ class Layout:
     parts: Floats
 
     @classmethod
-    def of(cls, sectors: Decomposition, outputs: Sequence[Output], deformed: bool) -> "Layout":
+    def of(cls, sectors: Decomposition, outputs: Sequence[Output], paths: Sequence[int], floor: float) -> "Layout":
         """For each ε and eps in turn, the outputs must run from the highest order down to the deepest pole."""
-        problem, (count, dimensions) = sectors.problem, sectors.rays.shape
+        problem, (count, dimensions) = sectors.problem, sectors.axes.shape
         loops, omega = problem.graph.loops, float(problem.omega)
         orders = outputs[0].order - outputs[-1].order + 1
         variants = [(output.epsilon, output.eps.real) for output in outputs[::orders]]
@@ -78,17 +73,17 @@ class Layout:
             for epsilon, eps in variants
         ]
         slots = 1 + max(2, *(stencil.removed for stencil in sectors.stencils))
-        integers = [part_integers(part, deformed, slots) for part in sectors.parts]
+        integers = [part_integers(part, path, slots) for part, path in zip(sectors.parts, paths, strict=True)]
         reals = [part_reals(part, variants, orders, slots) for part in sectors.parts]
-        first_integer = 4 + count * (dimensions + 3)
+        first_integer = 4 + count * (dimensions + 4)
         first_real = 2 * dimensions + 3 + 3 * len(variants) + count * (3 * dimensions + 1)
-        sizes = [len(part.rays) for part in sectors.parts]
+        sizes = [len(part.generators) for part in sectors.parts]
         table = np.column_stack(
             [
                 np.repeat(np.cumsum([first_integer, *map(len, integers[:-1])]), sizes),
                 np.repeat(np.cumsum([first_real, *map(len, reals[:-1])]), sizes),
                 np.maximum(-outputs[-1].order - sectors.poles, 0),
-                np.vstack([part.rays for part in sectors.parts]),
+                np.vstack([part.generators for part in sectors.parts]),
             ]
         )
         head = [dimensions + 1, loops, len(variants), orders]
@@ -98,7 +93,7 @@ class Layout:
             np.concatenate([head, table.ravel(), *integers]).astype(np.int32),
             np.ravel(exponents),
             np.concatenate([part.log_weights for part in sectors.parts]),
-            np.log(floors(sectors))[:, None] - sectors.depths,
+            np.log(floor) - sectors.depths,
             np.concatenate(reals),
         )
 
@@ -109,4 +104,4 @@ class Layout:
         return np.concatenate([*head, self.variants, table.ravel(), self.parts])
 
     def cell(self, reals: Floats, index: int) -> Cell:
-        return Cell(SECTOR_KIND, self.sectors.rays.shape[1], self.outputs, self.integers, reals, index)
+        return Cell(SECTOR_KIND, self.sectors.axes.shape[1], self.outputs, self.integers, reals, index)

@@ -5,15 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dcmcli.methods import settings
 from dcmcli.methods.integrand import Cell, Output
 from dcmcli.methods.protocol import Task
 from dcmcli.methods.result import Tuning
 from dcmcli.methods.runtime import Floats, Runtime
 from dcmcli.methods.sectors import tuner
-from dcmcli.methods.sectors.decomposition import Decomposition
+from dcmcli.methods.sectors.decomposition import Decomposition, Part
 from dcmcli.methods.sectors.maps import Maps
-from dcmcli.methods.sectors.packing import Contour, Layout
-from dcmcli.physics.region import real_part_vanishes
+from dcmcli.methods.sectors.packing import DEFORMED, REAL, REAL_IF_POSITIVE, Contour, Layout
+from dcmcli.physics.region import TOUCHING, least_ratio, real_part_vanishes
+from dcmcli.physics.sectors import Piece
 
 FIRST_ROUNDS = 4
 LATER_ROUNDS = 4
@@ -25,24 +27,36 @@ def weakened(contour: Contour, factor: float) -> Contour:
     return replace(contour, strengths=contour.strengths * factor, saturation=contour.saturation / factor**2)
 
 
+def path_for(part: Part, wish: settings.Contour | None) -> int:
+    if wish == "real" or not part.changes_sign:
+        return REAL
+    piece = part.piece
+    # On a threshold D touches zero, but in a piece that is cut there it does so only on the boundary.
+    vanishes = real_part_vanishes(piece.problem) and not (piece.differences and stays_positive(piece))
+    return DEFORMED if vanishes or wish == "deformed" else REAL_IF_POSITIVE
+
+
+def stays_positive(piece: Piece) -> bool:
+    return max(piece.d_real.values()) > 0 and least_ratio(piece.d_real) > TOUCHING
+
+
 @dataclass(frozen=True, eq=False)
 class SectorScheme:
     sectors: Decomposition
     steering: tuple[Output, ...]  # the outputs to tune for
-    deformed: bool
+    paths: tuple[int, ...]  # one for each part
     contour: Contour
     maps: Maps
     sizes: Floats  # of the integrand in each sector, as far as known
+    floor: float = 0.03  # of the dilations, on the scale of each axis
     rounds: int = 0  # of tuning so far
     retreats: int = 0
 
     @classmethod
     def of(cls, task: Task, sectors: Decomposition, steering: Sequence[Output]) -> "SectorScheme":
-        wish = task.settings.contour
-        deformed = wish == "deformed" or (wish is None and real_part_vanishes(task.problem))
-        deformed = deformed and any(part.changes_sign for part in sectors.parts)
+        paths = tuple(path_for(part, task.settings.contour) for part in sectors.parts)
         contour = Contour(np.full(sectors.classes.max() + 1, 1.0), 0.3, 0.3)
-        return cls(sectors, tuple(steering), deformed, contour, Maps.widest(sectors), np.ones(len(sectors.rays)))
+        return cls(sectors, tuple(steering), paths, contour, Maps.widest(sectors), np.ones(len(sectors.axes)))
 
     @property
     def tuning(self) -> Tuning:
@@ -50,15 +64,21 @@ class SectorScheme:
         return {}
 
     def cells(self, outputs: Sequence[Output]) -> Sequence[Cell]:
-        layout = Layout.of(self.sectors, outputs, self.deformed)
+        layout = Layout.of(self.sectors, outputs, self.paths, self.floor)
         reals = layout.reals(weakened(self.contour, RETREAT**self.retreats), self.maps)
         return [layout.cell(reals, index) for index in range(len(self.sizes))]
 
     def retreated(self) -> "SectorScheme":
+        if REAL_IF_POSITIVE in self.paths and (self.retreats or DEFORMED not in self.paths):
+            return self.all_deformed()
         return replace(self, retreats=self.retreats + 1)
 
+    def all_deformed(self) -> "SectorScheme":
+        """For a zero of D that the search has missed."""
+        return replace(self, paths=tuple(REAL if path == REAL else DEFORMED for path in self.paths))
+
     def tuned(self, effort: int, runtime: Runtime) -> "SectorScheme":
-        layout = Layout.of(self.sectors, self.steering, self.deformed)
+        layout = Layout.of(self.sectors, self.steering, self.paths, self.floor)
         rounds = LATER_ROUNDS if self.rounds else FIRST_ROUNDS
         least = 2**9 * min(2 * self.maps.choices.shape[1], 16) + min(tuner.LANES * len(self.sizes), 2**15)
         points = min(max(least, effort // (4 * rounds)), MAX_PILOT)
@@ -69,6 +89,8 @@ class SectorScheme:
             pilot = tuner.draw(layout, maps, sizes, points, random)
             while (values := pilot.values(contour)) is None:
                 runtime.check()
+                if REAL_IF_POSITIVE in self.paths and contour.strengths.max() < 0.05:
+                    return self.all_deformed().tuned(effort, runtime)
                 if contour.strengths.max() < 1e-6:
                     return replace(self, rounds=self.rounds + rounds)
                 contour = weakened(contour, RETREAT)
@@ -77,7 +99,7 @@ class SectorScheme:
                 break
             found = pilot.sizes(values)
             sizes = np.where(found > 0, found, sizes * found.sum() / sizes[found > 0].sum())
-            if self.deformed and left:
+            if DEFORMED in self.paths and left:
                 few = pilot.sifted(values, max(16, points // 1024))
                 contour = tuner.improved(few, contour, self.rounds > 0 or left == 1, 0.4)
             maps = maps.fitted(pilot.cells, pilot.y, np.sum(np.abs(values) ** 2, axis=1))

@@ -12,27 +12,37 @@ from dcmcli.methods.product import expanded
 from dcmcli.methods.runtime import Floats
 from dcmcli.physics.sectors import End
 
-PLAIN, END_VALUE, DILATIONS = range(3)
+PLAIN, END_VALUE, DILATIONS, CORNER = range(4)
+SPARE_POWERS = 2  # that the dilations remove beyond the divergent ones, so that their floor may be high
 SMALL_RATE = Fraction(1, 4)  # below it a power map would squeeze all that matters into a corner of the cube
 
 
 @dataclass(frozen=True)
 class Stencil:
     end: End
+    scale: int = 0  # the h of a corner, which needs no stencil; 0 for a ray
+
+    @property
+    def has_pole(self) -> bool:
+        return self.end.has_pole and not self.scale
 
     @property
     def removed(self) -> int:
         """How many powers of t the stencil takes out of the integrand."""
-        return max(0, math.ceil(SMALL_RATE - self.end.rate))
+        if self.scale or self.end.rate >= SMALL_RATE:
+            return 0
+        return math.ceil(SMALL_RATE - self.end.rate) + SPARE_POWERS * (self.end.rate < 0)
 
     @property
     def kind(self) -> int:
+        if self.scale:
+            return CORNER
         return PLAIN if not self.removed else END_VALUE if self.end.rate >= 0 else DILATIONS
 
     @property
     def rate(self) -> Fraction:
-        """Of what is left."""
-        return self.end.rate + self.removed
+        """For the map of the axis. With spare powers removed, what is left lies far from t = 0."""
+        return Fraction(1) if self.kind in (CORNER, DILATIONS) else self.end.rate + self.removed
 
     def coefficients(self, eps: complex) -> Complexes:
         """One for each node of DILATIONS; for END_VALUE, the integral of t^(r − 1)."""
@@ -48,7 +58,7 @@ class Stencil:
 def series(stencil: Stencil, eps: float, orders: int, slots: int) -> Floats:
     """[slot, order]: the coefficients about this eps, times eps itself if they have a pole there."""
     table = np.zeros((slots, orders))
-    pole = int(stencil.end.has_pole and not eps)
+    pole = int(stencil.has_pole and not eps)
     powers = [float(stencil.end.rate + k) + stencil.end.slope * eps for k in range(stencil.removed)]
     radius = 0.4 * min([1.0, *(abs(power) for power in powers if power)]) / max(abs(stencil.end.slope), 1)
 
