@@ -98,18 +98,30 @@ def connect(address: str, remark: Callable[[str], None]) -> Iterator[Cluster]:
         from distributed import Client
     except ImportError:
         raise ClusterError("--scheduler needs Dask; install it with: pip install 'dcmcli[cluster]'") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its faults are reported once, as a ClusterError
+    opener: Any = Client
+    with _muted("distributed", "distributed.client"):  # its faults are reported once, as a ClusterError
+        try:
+            client = opener(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise ClusterError(
+                f"--scheduler {address}: {error}. Give the address that `dask scheduler` prints, as in tcp://host:8786"
+            ) from None
+        try:
+            yield Cluster(client, address, remark)
+        finally:
+            client.close()
+
+
+@contextmanager
+def _muted(*names: str) -> Iterator[None]:
+    levels = {logger: logger.level for logger in map(logging.getLogger, names)}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL)
     try:
-        opener: Any = Client
-        client = opener(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ClusterError(
-            f"--scheduler {address}: {error}. Give the address that `dask scheduler` prints, such as tcp://host:8786"
-        ) from None
-    try:
-        yield Cluster(client, address, remark)
+        yield
     finally:
-        client.close()
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 class _Call:

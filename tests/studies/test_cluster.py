@@ -108,8 +108,7 @@ def test_a_worker_with_another_version_is_refused(cluster, dcm, tmp_path, monkey
     assert "not 0.0.1" in run.stderr
 
 
-def test_losing_the_scheduler_ends_the_scan_with_a_message(tmp_path, monkeypatch):
-    monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "1s")
+def test_losing_the_scheduler_ends_the_scan_with_a_message(tmp_path):
     arguments = ("scan", written(tmp_path, TRIANGLE), "--fs", "5:12:1")
     log = tmp_path / "stderr"
     with (
