@@ -28,6 +28,7 @@ from dcmcli.output.sequence_plot import plot_sequence
 )
 @click.option("--panels", is_flag=True, help="Draw the files side by side, not on top of one another.")
 @click.option("--config", metavar="FILE", help="The config behind bare CSV, for its unit and thresholds.")
+@options.force_option
 def command(
     files: tuple[str, ...],
     output: Path | None,
@@ -36,6 +37,7 @@ def command(
     abscissa: str | None,
     panels: bool,
     config: str | None,
+    force: bool,
 ) -> None:
     """Draw scans, or the sequence I(ε) of a single run.
 
@@ -45,9 +47,7 @@ def command(
         raise click.UsageError(f"give one --label for each of the {len(files)} files, not {len(labels)}.")
     scans = [read_series(file) for file in files]
     path = output or Path("scan" if files[0] == "-" else files[0]).with_suffix(".png")
-    check_figure_path(path)
-    if any(path.resolve() == Path(file).resolve() for file in files):
-        raise click.UsageError(f"the figure would overwrite {path}; name another file with -o.")
+    check_figure_path(path, force)
     if config:
         described = options.load_config(config)
         scans = [described_by(series, described) for series in scans]

@@ -67,7 +67,7 @@ def command(
     began = time.monotonic()
     format_name = options.choose_format(format_name, as_json, output)
     if plot:
-        check_figure_path(plot)
+        check_figure_path(plot, force)
     if output:
         require_writable(output)
         if plot and plot.resolve() == output.resolve():

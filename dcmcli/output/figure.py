@@ -15,8 +15,15 @@ from dcmcli.output.files import require_writable, write_atomically
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+SIGNATURE = "dcmcli with Matplotlib"
+SIGNED_BYTES = 1 << 16  # the signature lies this near the start of a file, or its end
+
 # Without a date, the same data give the same file.
-METADATA: dict[str, dict[str, Any]] = {".png": {}, ".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
+METADATA: dict[str, dict[str, Any]] = {
+    ".png": {"Software": SIGNATURE},
+    ".pdf": {"Creator": SIGNATURE, "CreationDate": None},
+    ".svg": {"Creator": SIGNATURE, "Date": None},
+}
 
 # Okabe and Ito's colours, which stay apart for readers who are colour-blind.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -47,11 +54,20 @@ STYLE: dict[Any, Any] = {
 }
 
 
-def check_figure_path(path: Path) -> None:
+def check_figure_path(path: Path, force: bool = True) -> None:
     """Refuse a path that no figure can be saved to, before any work is spent on one."""
     if path.suffix.lower() not in METADATA:
         raise InputError(f"{path}: a figure's name must end in .png, .pdf or .svg")
     require_writable(path)
+    if not force and path.is_file() and not _is_ours(path):
+        raise InputError(f"{path} is not a figure by dcm. Choose another name, or add --force to overwrite it")
+
+
+def _is_ours(path: Path) -> bool:
+    with path.open("rb") as file:
+        start = file.read(SIGNED_BYTES)
+        file.seek(max(path.stat().st_size - SIGNED_BYTES, 0))
+        return not start or SIGNATURE.encode() in start + file.read(SIGNED_BYTES)
 
 
 @contextmanager

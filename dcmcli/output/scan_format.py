@@ -11,7 +11,7 @@ from dcmcli.output.text_format import unit, with_error
 from dcmcli.studies.points import Point
 
 PARAMETER_WIDTH = 8
-VALUE_WIDTH = 26
+VALUE_WIDTH = 28
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from dcmcli.errors import InputError
 from dcmcli.methods.runtime import Floats, Piece, Pool, Runtime, StopFlag
 from dcmcli.methods.settings import Settings
 from dcmcli.physics.problem import Problem
-from dcmcli.studies.fingerprint import Fingerprints, fingerprint
+from dcmcli.studies.fingerprint import Fingerprints, NoFingerprint, fingerprint
 from dcmcli.studies.journal import Busy, Journal, cached_path, open_cached
 
 GRACE_SECONDS = 2.0  # a run this short never touches the disk
@@ -39,7 +39,7 @@ def checkpointed(problem: Problem, settings: Settings, runtime: Runtime) -> Iter
 
 
 class Checkpoint:
-    """A pool that hands another only the pieces that are not on record. Trouble with the disk never stops a run."""
+    """A pool that hands another only the pieces that are not on record. Its own troubles never stop a run."""
 
     def __init__(self, identity: str, pool: Pool, remark: Callable[[str], None]) -> None:
         self._identity = identity
@@ -67,7 +67,10 @@ class Checkpoint:
                 code.append(fingerprint((function, _build(function))))
             return fingerprints.of((code[0], piece))
 
-        places = [self._places.get(key(piece)) if self._places else None for piece in pieces]
+        places: list[int | None] = [None] * len(pieces)
+        if self._places:
+            with self._optional():
+                places = [self._places.get(key(piece)) for piece in pieces]
         missing = [piece for piece, place in zip(pieces, places, strict=True) if place is None]
         if self._announce and len(missing) < len(pieces):
             self._announce = False
@@ -80,7 +83,8 @@ class Checkpoint:
                     continue
                 result = next(fresh)
                 if self._recording and time.monotonic() >= self._record_from:
-                    self._record(key(piece), result)
+                    with self._optional():
+                        self._record(key(piece), result)
                 yield result
         finally:
             if isinstance(fresh, Generator):
@@ -99,10 +103,9 @@ class Checkpoint:
 
     def _record(self, key: str, result: Floats) -> None:
         numbers = np.asarray(result, "<f8")
-        with self._optional():
-            self._journal = self._journal or open_cached(self._identity)
-            encoded = base64.b64encode(numbers.tobytes()).decode()
-            self._journal.append({"piece": key, "shape": numbers.shape, "result": encoded})
+        self._journal = self._journal or open_cached(self._identity)
+        encoded = base64.b64encode(numbers.tobytes()).decode()
+        self._journal.append({"piece": key, "shape": numbers.shape, "result": encoded})
 
     @contextmanager
     def _optional(self) -> Iterator[None]:
@@ -110,7 +113,7 @@ class Checkpoint:
             yield
         except Busy:
             self._recording = False  # a twin of this run keeps the record
-        except (OSError, InputError) as error:
+        except (OSError, InputError, NoFingerprint) as error:
             self._recording = False
             self._remark(f"Going on without a checkpoint: {error}")
 

@@ -4,13 +4,13 @@ import logging
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
 from typing import Any
 
 from dcmcli import __version__
-from dcmcli.methods.runtime import Floats, Outcome, Piece, StopFlag, Threads, in_order
-from dcmcli.studies.pools import ClusterError, SharedThreads
+from dcmcli.methods.runtime import Floats, Outcome, Piece, Runtime, StopFlag, Threads, in_order
+from dcmcli.studies.pools import CancellableRuntime, ClusterError
 
 CONNECT_SECONDS = 10
 CENSUS_SECONDS = 1.0  # workers come and go
@@ -40,7 +40,7 @@ class Cluster:
         return max(self._slots, 1)
 
     def submit(self, function: Callable[..., Outcome], *arguments: object) -> Future[Outcome]:
-        """Run function(threads, *arguments) on a worker, where `threads` is one thread that heeds cancellation."""
+        """Run function(runtime, *arguments) on a worker, where `runtime` has one thread and heeds cancellation."""
         with self._connection():
             # Dask looks into tuples and lists for keys and tasks of its own, but not into an object.
             future: Future[Outcome] = self._executor.submit(_Call(function, arguments, __version__))
@@ -141,18 +141,14 @@ class _Call:
         worker = get_worker()
         task = worker.state.tasks[worker.get_current_task()]
 
-        def check() -> None:
-            # Dask cannot stop a running task; it only marks one that nobody waits for any more.
-            if task.state == "cancelled":
-                raise CancelledError
-
-        with ThreadPoolExecutor(1) as executor:
-            return self.function(SharedThreads(1, executor=executor, check=check), *self.arguments)
+        # Dask cannot stop a running task; it only marks one that nobody waits for any more.
+        runtime = CancellableRuntime(Threads(1), is_cancelled=lambda: task.state == "cancelled")
+        return self.function(runtime, *self.arguments)
 
 
 def _run_batch(
-    threads: Threads, function: Callable[[Piece, StopFlag], Floats], pieces: Sequence[Piece]
+    runtime: Runtime, function: Callable[[Piece, StopFlag], Floats], pieces: Sequence[Piece]
 ) -> tuple[list[Floats], float]:
     began = time.monotonic()
-    results = list(threads.map(function, pieces, lambda: None))
+    results = list(runtime.threads.map(function, pieces, runtime.check))
     return results, time.monotonic() - began

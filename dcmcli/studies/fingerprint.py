@@ -13,6 +13,10 @@ import numpy as np
 REMEMBERED = 256
 
 
+class NoFingerprint(TypeError):
+    """A value whose whole content cannot be seen."""
+
+
 class Fingerprints:
     """Digests values that share large parts, reading each such part once. The values must not change meanwhile."""
 
@@ -51,7 +55,7 @@ def _parts(value: object) -> list[object]:
         return [value.func, value.args, value.keywords]
     if isinstance(value, FunctionType) and "<" not in value.__qualname__:
         return [value.__module__, value.__qualname__]
-    raise TypeError(f"no fingerprint for a {type(value).__qualname__}")
+    raise NoFingerprint(f"no fingerprint for a {type(value).__qualname__}")
 
 
 def fingerprint(value: object) -> str:

@@ -1,11 +1,11 @@
-"""Pools on top of an executor that outlives any one calculation."""
+"""What several calculations at once need: threads to share, and a way to end them all."""
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor
+from concurrent.futures import CancelledError, Executor
 from dataclasses import dataclass
 
 from dcmcli.errors import InputError
-from dcmcli.methods.runtime import Floats, Piece, Pool, StopFlag, Threads, in_order, stop_flag
+from dcmcli.methods.runtime import Floats, Piece, Runtime, StopFlag, Threads, in_order, stop_flag
 
 
 class ClusterError(InputError):
@@ -17,7 +17,6 @@ class SharedThreads(Threads):
     """Threads that several calculations draw on at once, so that the last one left has them all."""
 
     executor: Executor
-    check: Callable[[], None]  # raises once all the calculations must end
 
     def map(
         self, function: Callable[[Piece, StopFlag], Floats], pieces: Sequence[Piece], check: Callable[[], None]
@@ -25,27 +24,18 @@ class SharedThreads(Threads):
         stop = stop_flag()
         try:
             submissions = (self.executor.submit(function, piece, stop) for piece in pieces)
-            yield from in_order(submissions, lambda: 4 * self.count, _both(self.check, check))
+            yield from in_order(submissions, lambda: 4 * self.count, check)
         finally:
             stop[0] = 1
 
 
-@dataclass(frozen=True)
-class Stoppable:
-    """A pool whose work ends once `check` raises. Ctrl-C itself reaches only the main thread."""
+@dataclass(frozen=True, kw_only=True)
+class CancellableRuntime(Runtime):
+    """For a calculation off the main thread, which Ctrl-C does not reach."""
 
-    pool: Pool
-    check: Callable[[], None]
+    is_cancelled: Callable[[], bool]
 
-    def map(
-        self, function: Callable[[Piece, StopFlag], Floats], pieces: Sequence[Piece], check: Callable[[], None]
-    ) -> Iterator[Floats]:
-        return self.pool.map(function, pieces, _both(self.check, check))
-
-
-def _both(first: Callable[[], None], second: Callable[[], None]) -> Callable[[], None]:
-    def check() -> None:
-        first()
-        second()
-
-    return check
+    def check(self) -> None:
+        if self.is_cancelled():
+            raise CancelledError
+        super().check()

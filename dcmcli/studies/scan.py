@@ -14,11 +14,11 @@ from dcmcli.config.axes import MAX_POINTS
 from dcmcli.errors import InputError
 from dcmcli.methods.evaluate import NOTHING_YET, as_result, time_allowed
 from dcmcli.methods.result import Result, Tuning
-from dcmcli.methods.runtime import POLL_SECONDS, Pool, Runtime, Threads, available_cores
+from dcmcli.methods.runtime import POLL_SECONDS, Runtime, available_cores
 from dcmcli.studies.checkpoint import checkpointed
 from dcmcli.studies.grid import Grid
 from dcmcli.studies.points import Point, describe
-from dcmcli.studies.pools import ClusterError, SharedThreads, Stoppable
+from dcmcli.studies.pools import CancellableRuntime, ClusterError, SharedThreads
 from dcmcli.studies.resumable import cluster_at
 
 
@@ -172,12 +172,12 @@ class _Doubt:
         return []
 
 
-def evaluate_point(threads: Threads, config: Config, start: Tuning | None, pool: Pool | None = None) -> Finished:
+def evaluate_point(runtime: Runtime, config: Config, start: Tuning | None) -> Finished:
     """One point. Whatever goes wrong with it is part of the outcome."""
     began = time.monotonic()
     try:
-        with checkpointed(config.problem, config.settings, Runtime(threads, pool)) as runtime:
-            result = config.evaluate(runtime, start)
+        with checkpointed(config.problem, config.settings, runtime) as recorded:
+            result = config.evaluate(recorded, start)
     except (CancelledError, ClusterError):
         raise
     except InputError as error:
@@ -209,23 +209,19 @@ class _Workers:
 def _workers(grid: Grid, threads: int, scheduler: str | None, remark: Callable[[str], None]) -> Iterator[_Workers]:
     """A cluster's workers take whole points. With too few chains for them, points stay here and send out pieces."""
     ending = Event()
-
-    def check() -> None:
-        if ending.is_set():
-            raise CancelledError
-
     with ExitStack() as stack:
         cluster = stack.enter_context(cluster_at(scheduler, remark))
         chains = sum(1 for _ in grid.chains())
         if cluster:
             stack.enter_context(cluster.watched())
-        shared = SharedThreads(threads, executor=stack.enter_context(ThreadPoolExecutor(threads)), check=check)
+        shared = SharedThreads(threads, executor=stack.enter_context(ThreadPoolExecutor(threads)))
+        runtime = CancellableRuntime(shared, cluster, is_cancelled=ending.is_set)
         drivers = stack.enter_context(ThreadPoolExecutor(chains if cluster else threads))
         stack.callback(ending.set)
 
         def submit(config: Config, start: Tuning | None) -> Future[Finished]:
             if cluster and 2 * chains > cluster.slots():
                 return cluster.submit(evaluate_point, config, start)
-            return drivers.submit(evaluate_point, shared, config, start, cluster and Stoppable(cluster, check))
+            return drivers.submit(evaluate_point, runtime, config, start)
 
         yield _Workers(submit, (lambda: 2 * cluster.slots()) if cluster else lambda: threads)

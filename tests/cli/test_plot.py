@@ -61,13 +61,17 @@ def test_a_scan_shows_values_errors_threshold_and_unit(scan, figures, tmp_path):
         assert lengths == pytest.approx([2e7 * float(row[f"{part}_error"]) for row in table], rel=1e-3, abs=1e-14)
 
 
-@pytest.mark.parametrize(("suffix", "mark"), [(".pdf", b"%PDF"), (".svg", b"<?xml")])
-def test_the_same_data_give_the_same_file(dcm, scan, tmp_path, suffix, mark):
-    saved = scan("a.json")
-    for name in "ab":
-        assert dcm("plot", saved, "-o", tmp_path / f"{name}{suffix}").exit_code == 0
-    assert (tmp_path / f"a{suffix}").read_bytes() == (tmp_path / f"b{suffix}").read_bytes()
-    assert (tmp_path / f"a{suffix}").read_bytes().startswith(mark)
+@pytest.mark.usefixtures("figures")
+@pytest.mark.parametrize(("name", "mark"), [("a.png", b"\x89PNG"), ("a.pdf", b"%PDF"), ("a.svg", b"<?xml")])
+def test_only_our_own_figures_are_overwritten_without_force_and_then_by_the_same_bytes(dcm, scan, tmp_path, name, mark):
+    arguments = ("plot", scan("a.json"), "-o", written(tmp_path, "a photograph", name))
+    assert dcm(*arguments).exit_code == 2
+    assert (tmp_path / name).read_text() == "a photograph"
+    assert dcm(*arguments, "--force").exit_code == 0
+    before = (tmp_path / name).read_bytes()
+    assert dcm(*arguments).exit_code == 0
+    assert (tmp_path / name).read_bytes() == before
+    assert before.startswith(mark)
 
 
 def test_scans_are_overlaid_unless_they_are_other_quantities(dcm, scan, figures, tmp_path):

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from scanning import EAGER_DCM, LONG_CONFIG, LONG_RUN, TRIANGLE, count_lines, running, wait_until, written
+from scanning import BUBBLE, EAGER_DCM, LONG_CONFIG, LONG_RUN, TRIANGLE, count_lines, running, wait_until, written
 
 from dcmcli.config import load
 from dcmcli.config.syntax import parse
@@ -101,9 +101,19 @@ def test_a_cache_that_cannot_be_written_does_not_stop_the_run(tmp_path, monkeypa
 
 
 @pytest.mark.usefixtures("eager")
-@pytest.mark.parametrize("method", ["lattice", "dqage", "classic"])
-def test_each_method_resumes_to_the_same_result(method):
-    config = load(parse(TRIANGLE), {"integration.method": method, "kinematics.f_s": 3, "integration.rel_tol": 1e-7})
+@pytest.mark.parametrize(
+    ("text", "overrides"),
+    [
+        (TRIANGLE, {"integration.method": "lattice"}),
+        (TRIANGLE, {"integration.method": "dqage", "extrapolation.A_c": 2}),
+        (TRIANGLE, {"integration.method": "classic", "kinematics.f_s": 3}),
+        (LONG_CONFIG, {"integration.method": "reduction", "kinematics.f_s": 2, "integration.rel_tol": 1e-2}),
+        (BUBBLE, {"masses.m": 1e-4}),
+    ],
+    ids=["lattice", "dqage", "classic", "reduction", "laurent"],
+)
+def test_each_method_resumes_to_the_same_result(text, overrides):
+    config = load(parse(text), overrides)
 
     def evaluate(pool):
         with checkpointed(config.problem, config.settings, Runtime(pool=pool)) as runtime:
