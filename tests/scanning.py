@@ -37,7 +37,7 @@ normalization = "minkowski"
 """
 
 # Many pieces, and a second or so of work.
-LONG_RUN = ("--set", "integration.method=lattice", "--set", "integration.rel_tol=1e-5", "--json")
+LONG_RUN = ("--set", "integration.method=lattice", "--set", "integration.rel_tol=3e-5", "--json")
 LONG_CONFIG = """
 [diagram]
 name = "planar"

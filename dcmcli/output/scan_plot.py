@@ -163,7 +163,8 @@ def _draw_column(column: _Column, stack: list["Axes"], name_normalization: bool)
         top.set_xticks(labelled, [f"{place:.4g}".replace("-", "−") for place in labelled])
         top.minorticks_off()
         top.tick_params(length=0, labelsize=9, labelcolor="0.3")
-    stack[0].set_title(column.title)
+    if column.title:
+        stack[0].set_title(column.title, y=1, pad=20)  # above the thresholds, and level with its neighbours
     stack[-1].tick_params(labelbottom=True)
     stack[-1].set_xlabel(_abscissa_label(column))
     _legend(stack[0], column, colours, has_thresholds=bool(common))

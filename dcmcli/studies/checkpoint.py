@@ -4,18 +4,20 @@ All heavy work comes in pieces that depend on the task alone, so a replay is exa
 """
 
 import base64
+import os
 import sys
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from importlib.machinery import EXTENSION_SUFFIXES
-from pathlib import Path
+from functools import cache
+from importlib.util import find_spec
 
 import numpy as np
 
-from dcmcli import __version__
+import dcmcli
 from dcmcli.errors import InputError
+from dcmcli.methods.kernel import instruction_set
 from dcmcli.methods.runtime import Floats, Piece, Pool, Runtime, StopFlag
 from dcmcli.methods.settings import Settings
 from dcmcli.physics.problem import Problem
@@ -28,7 +30,7 @@ GRACE_SECONDS = 2.0  # a run this short never touches the disk
 @contextmanager
 def checkpointed(problem: Problem, settings: Settings, runtime: Runtime) -> Iterator[Runtime]:
     """A runtime whose work is kept if the block is left by an exception or the process dies, and dropped otherwise."""
-    identity = fingerprint((__version__, problem, replace(settings, max_time=None)))
+    identity = fingerprint((dcmcli.__version__, problem, replace(settings, max_time=None)))
     checkpoint = Checkpoint(identity, runtime.pool or runtime.threads, runtime.observer.remarked)
     finished = False
     try:
@@ -60,12 +62,9 @@ class Checkpoint:
         self, function: Callable[[Piece, StopFlag], Floats], pieces: Sequence[Piece], check: Callable[[], None]
     ) -> Iterator[Floats]:
         fingerprints = Fingerprints()
-        code: list[str] = []
 
         def key(piece: Piece) -> str:
-            if not code:
-                code.append(fingerprint((function, _build(function))))
-            return fingerprints.of((code[0], piece))
+            return fingerprints.of((function, _build(function.__module__), piece))
 
         places: list[int | None] = [None] * len(pieces)
         if self._places:
@@ -118,11 +117,12 @@ class Checkpoint:
             self._remark(f"Going on without a checkpoint: {error}")
 
 
-def _build(function: object) -> list[tuple[str, int, int]]:
-    """Tells one installation from another: the function's source file and the compiled modules, by size and date."""
-    source = getattr(sys.modules.get(getattr(function, "__module__", "")), "__file__", None)
-    files = [Path(source)] if source else []
-    for name, module in sorted(sys.modules.copy().items()):
-        if name.startswith("dcmcli") and (getattr(module, "__file__", None) or "").endswith(tuple(EXTENSION_SUFFIXES)):
-            files.append(Path(str(module.__file__)))
-    return [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files]
+@cache
+def _build(module: str) -> tuple[object, ...]:
+    """Tells installations apart: the kernel in use, and the size and date of this module and the compiled ones."""
+    import pkgutil
+
+    compiled = [f"dcmcli.{found.name}" for found in pkgutil.iter_modules(dcmcli.__path__) if found.name[0] == "_"]
+    files = [getattr(sys.modules.get(module), "__file__", None)]
+    files += [getattr(find_spec(name), "origin", None) for name in sorted(compiled)]
+    return instruction_set(), *((status.st_size, status.st_mtime_ns) for status in map(os.stat, filter(None, files)))

@@ -99,7 +99,7 @@ class Curve:
             nearest = min(self.computed, key=lambda known: abs(known - position), default=None)
             start = None if nearest is None else self.computed[nearest].tuning
             config = replace(self._at(position), settings=replace(self.settings, rel_tol=rel_tol))
-            outcome = evaluate_point(self.runtime.threads, config, start)
+            outcome = evaluate_point(Runtime(self.runtime.threads), config, start)
             if _has_value(outcome.point.result):
                 self.computed[position] = outcome.point.result
             else:

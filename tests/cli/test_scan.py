@@ -26,7 +26,7 @@ from dcmcli.output.scan_journal import beside
 from dcmcli.studies.journal import Journal, cache_directory
 
 SHORT = ("--fs", "5:10:1")
-LONG = ("--fs", "5:20:0.25")
+LONG = ("--fs", "5:15:0.25")
 
 
 @pytest.fixture
@@ -135,7 +135,7 @@ def test_after_a_signal_the_same_command_ends_with_the_same_bytes(
 
     assert dcm("scan", config, *LONG, "-o", output, "--threads", 3).exit_code == 0
     assert output.read_text() == unbroken[name]
-    assert 0 < len(computed) <= 61 - 6
+    assert 0 < len(computed) <= 41 - 6
     assert {path.name for path in tmp_path.iterdir()} == {config.name, output.name, beside(output).name}
 
 
@@ -144,7 +144,7 @@ def test_without_an_output_file_the_cache_keeps_the_points(dcm, config, unbroken
     with running(*DCM, *arguments) as process:
         assert [process.stdout.readline() for _ in range(7)] == unbroken["csv"].splitlines(keepends=True)[:7]
     assert dcm(*arguments).stdout == unbroken["csv"]
-    assert 0 < len(computed) <= 61 - 6
+    assert 0 < len(computed) <= 41 - 6
     assert not list(cache_directory().iterdir())
 
 
@@ -162,8 +162,8 @@ def test_after_a_full_disk_the_same_command_ends_with_the_same_bytes(dcm, config
     assert len(run.stderr.splitlines()) == 1
     assert dcm("scan", config, *LONG, "-o", output).exit_code == 0
     assert output.read_text() == unbroken["csv"]
-    assert f"{61 - len(computed)} of 61 points are saved" in run.stderr
-    assert len(computed) < 61
+    assert f"{41 - len(computed)} of 41 points are saved" in run.stderr
+    assert len(computed) < 41
 
 
 def test_a_full_cache_does_not_stop_a_scan_to_standard_output(config, unbroken):

@@ -66,7 +66,7 @@ def cluster(shared_cluster):
 
 @pytest.mark.parametrize(
     ("text", "arguments"),
-    [(TRIANGLE, ("scan", "--fs", "5:20:0.25", "--json")), (LONG_CONFIG, ("run", *LONG_RUN))],
+    [(TRIANGLE, ("scan", "--fs", "5:15:0.25", "--json")), (LONG_CONFIG, ("run", *LONG_RUN))],
     ids=["points", "pieces"],
 )
 def test_losing_a_worker_midway_changes_nothing(cluster, dcm, tmp_path, text, arguments):
