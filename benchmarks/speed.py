@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import click
+from matplotlib.axes import Axes
 
 from benchmarks.cases import BOXES, GRAPHS, LAURENT, NONPLANAR, PLANAR, Case
 from benchmarks.process import Answer, measure
@@ -15,6 +16,7 @@ from benchmarks.pysecdec import PySecDec
 from benchmarks.reports import print_table, toml_text
 from dcmcli.methods.kernel import VARIABLE, usable_instruction_sets
 from dcmcli.methods.runtime import available_cores
+from dcmcli.output.figure import COLOURS, saved_figure
 
 DCM = Path(sys.executable).with_name("dcm")
 QUICK_SECONDS = 2.0  # runs shorter than this are repeated, and the median counts
@@ -122,22 +124,21 @@ class Benchmark:
             self.draw_precision(self.plot)
 
     def draw_precision(self, path: Path) -> None:
-        from matplotlib.figure import Figure
+        with saved_figure(path) as figure:
+            self.draw_curves(figure.subplots())
 
-        figure = Figure(figsize=(6.4, 4.2), layout="constrained")
-        axes = figure.subplots()
+    def draw_curves(self, axes: Axes) -> None:
         for box, marker in ((PLANAR, "o"), (NONPLANAR, "s")):
             curves = {"dcm": [self.ours(replace(box, rel_tol=tolerance)) for tolerance in DCM_TOLERANCES]}
             if self.pysecdec:
                 cases = [replace(box, rel_tol=tolerance) for tolerance in PYSECDEC_TOLERANCES]
                 curves["pySecDec"] = [self.theirs(self.pysecdec, case) for case in cases]
-            for colour, (program, answers) in zip(("C0", "C1"), curves.items(), strict=False):
+            for colour, (program, answers) in zip(COLOURS, curves.items(), strict=False):
                 points = [(answer.process.seconds, answer.relative_error) for answer in answers]
                 axes.loglog(*zip(*points, strict=True), marker=marker, color=colour, label=f"{program}, {box.name}")
         axes.set(xlabel="time of the whole process (s)", ylabel="reported relative error")
         axes.grid(alpha=0.3)
         axes.legend()
-        figure.savefig(path, dpi=150)
 
     def kernel(self) -> None:
         def row(instruction_set: str) -> Iterator[str]:

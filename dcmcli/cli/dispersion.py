@@ -53,6 +53,7 @@ from dcmcli.studies.dispersion_curve import Curve
 )
 @checking.format_options()
 @options.plot_option
+@options.force_option
 @options.threads_option
 @options.quiet_option
 def command(
@@ -66,6 +67,7 @@ def command(
     format_name: str | None,
     as_json: bool,
     plot: Path | None,
+    force: bool,
     threads: int,
     quiet: bool,
 ) -> None:
@@ -76,7 +78,7 @@ def command(
     """
     format_name = options.choose_format(format_name, as_json)
     if plot:
-        check_figure_path(plot)
+        check_figure_path(plot, force)
     config = options.load_config(file, assignments, extra={"scan.f_s": fs} if fs else None)
     for warning in config.warnings:
         warn(warning)

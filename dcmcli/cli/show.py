@@ -24,8 +24,15 @@ from dcmcli.studies.points import describe
     type=click.Path(path_type=Path, readable=False),
     help="Also draw the diagram, to a .png, .pdf or .svg file.",
 )
+@options.force_option
 def command(
-    file: str, fs: str | None, assignments: tuple[str, ...], format_name: str | None, as_json: bool, draw: Path | None
+    file: str,
+    fs: str | None,
+    assignments: tuple[str, ...],
+    format_name: str | None,
+    as_json: bool,
+    draw: Path | None,
+    force: bool,
 ) -> None:
     """Print C, D, the thresholds, the region and the convergence of an integral.
 
@@ -33,7 +40,7 @@ def command(
     """
     format_name = options.choose_format(format_name, as_json)
     if draw:
-        check_figure_path(draw)
+        check_figure_path(draw, force)
     config = options.load_config(file, assignments, fs)
     for warning in config.warnings:
         warn(warning)

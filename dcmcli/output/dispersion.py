@@ -9,7 +9,7 @@ import numpy as np
 from dcmcli import __version__
 from dcmcli.output.figure import COLOURS, GUIDE, parameter_symbol, power_of_ten, saved_figure, with_unit
 from dcmcli.output.json_format import SCHEMA, finite, pair
-from dcmcli.output.text_format import columns, unit, with_error
+from dcmcli.output.text_format import columns, labelled, unit, with_error
 from dcmcli.studies.dispersion import Dispersion
 
 
@@ -30,7 +30,7 @@ def dispersion_text(check: Dispersion) -> str:
     facts.append(("samples", f"{len(check.samples)} of Im I, from {check.variable} = {span}{reused}"))
     facts += [("left out", f"{check.variable} = {at:.12g}: {reason}") for at, reason in check.left_out.items()]
     facts.append(("verdict", f"{check.verdict}: {check.explanation}"))
-    return columns(rows) + "\n" + "".join(f"{name:15}{text}\n" for name, text in facts)
+    return columns(rows) + "\n" + labelled(facts)
 
 
 def dispersion_record(check: Dispersion, config: Mapping[str, Any]) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from dcmcli import __version__
 from dcmcli.output.json_format import SCHEMA, finite, result_record
-from dcmcli.output.text_format import columns, unit, with_error
+from dcmcli.output.text_format import columns, labelled, unit, with_error
 from dcmcli.studies.points import Point
 from dcmcli.studies.verify import Attempt, Verification
 
@@ -26,7 +26,7 @@ def verification_text(verification: Verification) -> str:
         else:
             facts += [("warning", f"{attempt.name}: {warning}") for warning in attempt.result.warnings]
     facts.append(("verdict", f"{verification.verdict}: {verification.explanation}"))
-    return columns(rows) + "\n" + "".join(f"{name:15}{text}\n" for name, text in facts)
+    return columns(rows) + "\n" + labelled(facts)
 
 
 def _rows(attempt: Attempt, deviation: str, expansion: bool) -> Iterator[list[str]]:

@@ -15,7 +15,8 @@ import numpy as np
 
 from dcmcli.methods.runtime import Floats
 
-STENCIL = 6  # samples in each interpolating polynomial; those with two fewer show the error
+STENCIL = 6  # the fewest samples in an interpolating polynomial; those with two fewer show the error
+WIDEST_STENCIL = 8
 GAUSS_NODES, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(12)
 GRADING = 4.0 ** -np.arange(1, 7)  # cuts of the quadrature towards a threshold, near which z may lie
 TAIL_STEP = 0.35  # in y, between the samples that give the tail: a factor of two in z
@@ -184,11 +185,12 @@ def principal_value(stretches: Sequence[Stretch], samples: Mapping[float, Sample
         # The z that lie in this gap join its nodes, each with a weight for itself alone.
         all_y = np.concatenate([y, stretch.chart.y(np.maximum(z[within], stretch.chart.start))])
         all_weights = np.hstack([rule, np.diag(missed)[:, within]]) / math.pi
-        fine = all_weights @ interpolation(stretch, low, STENCIL, 0, all_y)
+        size = min(len(stretch.points), WIDEST_STENCIL)
+        fine = all_weights @ interpolation(stretch, low, size, 0, all_y)
         weights[index] += fine
         # Three rivals, since across a singularity that is no normal threshold any one may agree by chance.
         changes = np.array(
-            [fine - all_weights @ interpolation(stretch, low, STENCIL - 2, shift, all_y) for shift in (-1, 0, 1)]
+            [fine - all_weights @ interpolation(stretch, low, size - 2, shift, all_y) for shift in (-1, 0, 1)]
         )
         noise = (np.abs(changes) @ errors[index]).max(axis=0) / NOISE_MARGIN
         gaps.append(Gap(index, low, high, np.abs(changes @ values[index]).max(axis=0), noise))
