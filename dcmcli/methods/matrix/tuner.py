@@ -139,13 +139,17 @@ def improved(pilot: Pilot, parameters: Parameters, reach: float, weakening: floa
 def best_uniform_strength(
     layout: Layout, parameters: Parameters, output: Output, random: np.random.Generator
 ) -> Parameters:
-    """The same λ on all lines, doubled from a surely weak one while the contour is valid, with the least mean |f|."""
-    points, weights = pilot_points(random, BLOCK // 4, len(layout.splits))
+    """The same λ on all lines, with |θ| below 2, and the least mean |f|^1.5: the mean square is too noisy here.
+
+    The scale of λ lies between those of the largest invariant and of the least mass. Beyond that, θ turns so abruptly
+    that the peaks it makes are too narrow for any pilot to see.
+    """
+    points, weights = pilot_points(random, BLOCK // 2, len(layout.splits))
     best, least = parameters, np.inf
-    for strength in 2.0 ** np.arange(-3, 12):
+    for strength in 2.0 ** np.arange(-2, np.log2(0.7 / np.hypot(*layout.masses.T).min() + 1)):
         trial = replace(parameters, strength=np.full(len(layout.masses), strength), saturation=strength**2 / 4)
         values, valid = values_at(layout.cell(trial, [output]), *points)
-        mean = float(np.abs(values[:, 0]) @ weights)
+        mean = float(np.abs(values[:, 0]) ** 1.5 @ weights)
         if not valid.all() or mean > 4 * least:
             break
         if mean < least:
