@@ -1,10 +1,12 @@
 ! The contour theta_i = lambda_i g_i / sqrt(1 + mu g_i^2), where g = grad V, and its Jacobian.
+! With `fading`, g is the gradient of phi(V) instead: phi = V near V = 0, and it levels off where V is large.
 block
    real(dp) :: xs(width, lines), a(width, loops, loops), inverse(width, loops), factor(width, loops, loops)
    real(dp) :: b(width, rank, loops), u(width, loops, lines), q(width, rank, lines)
    real(dp) :: scaled_u(width, loops), signed_q(width, rank), theta(width, lines), slope(width, lines)
    real(dp) :: s_re(width, lines, lines), s_im(width, lines, lines)
    real(dp), dimension(width) :: g, k_ij, q_ij, p_re, p_im, r_re, r_im, t_re, t_im, det_re, det_im
+   real(dp) :: excess(width, lines), v(width), phi(width), phi_slope(width), half_curvature(width)
    integer :: i, j, k, r
 
    xs = x(first:last, :lines)
@@ -79,6 +81,34 @@ block
       end do
    end do
 
+   ! phi = V - (sqrt(1 + fade^2 V^2) - 1) / fade at sum x = 1, and is extended to be homogeneous, as V is.
+   if (fading) then
+      v = 0
+UNROLLED
+      do j = 1, lines
+         g = graph%mass_re(j)
+UNROLLED
+         do r = 1, rank
+            g = g - graph%metric(r)*q(:, r, j)*q(:, r, j)
+         end do
+         excess(:, j) = g
+         v = v + xs(:, j)*g
+      end do
+UNROLLED
+      do j = 1, lines
+         excess(:, j) = excess(:, j) - v
+      end do
+      t_im = sqrt(1 + (graph%fade*v)**2)
+      t_re = 1/t_im
+      phi = v - (t_im - 1)*(1/graph%fade)
+      phi_slope = 1 - graph%fade*v*t_re
+      half_curvature = -graph%fade/2*t_re**3
+UNROLLED
+      do k = 1, loops
+         inverse(:, k) = inverse(:, k)*phi_slope
+      end do
+   end if
+
    ! g_i = m_i^2 - q_i^2, and its derivative by x_j is 2 K_ij q_i.q_j
    UNROLLED
    do j = 1, lines
@@ -104,7 +134,9 @@ block
          end do
          if (i == j) g = graph%mass_re(j) - q_ij
          s_re(:, i, j) = k_ij*q_ij
+         if (fading) s_re(:, i, j) = s_re(:, i, j) + (half_curvature*excess(:, j))*excess(:, i)
       end do
+      if (fading) g = phi + phi_slope*excess(:, j)
       t_re = 1/sqrt(1 + graph%mu*g*g)
       t_im = graph%lambda(j)*t_re
       theta(:, j) = t_im*g

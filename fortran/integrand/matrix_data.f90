@@ -14,6 +14,7 @@ module matrix_data
       real(dp) :: metric(max_rank) !< a sign for each component
       real(dp) :: mass_re(max_lines), mass_im(max_lines) !< squared
       real(dp) :: lambda(max_lines), mu !< the contour's strength and its saturation
+      real(dp) :: fade !< 1 / (the V beyond which the deformation dies away); 0 if it does not
       real(dp) :: sigma_sigma(max_loops, max_loops, max_lines), sigma_p(max_rank, max_loops, max_lines)
       real(dp) :: mass_less_p(max_lines) !< Re m^2 - p^2
    end type matrix_graph_t

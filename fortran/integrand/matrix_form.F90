@@ -48,7 +48,9 @@ contains
       real(dp), intent(in) :: x(lanes, max_lines)
       type(matrix_values_t), intent(inout) :: values
       integer, parameter :: width = lanes, first = 1, last = lanes
+      logical :: fading
 
+      fading = graph%fade > 0
       if (deformed) then
 #include "matrix_contour.inc"
       end if
@@ -65,11 +67,22 @@ contains
       integer, parameter :: width = 1, lines = 7, loops = 2, rank = 3
       integer :: first, last
 
-      if (deformed) then
-         do first = 1, lanes
-            last = first
+      if (deformed .and. graph%fade > 0) then
+         block
+            logical, parameter :: fading = .true.
+            do first = 1, lanes
+               last = first
 #include "matrix_contour.inc"
-         end do
+            end do
+         end block
+      else if (deformed) then
+         block
+            logical, parameter :: fading = .false.
+            do first = 1, lanes
+               last = first
+#include "matrix_contour.inc"
+            end do
+         end block
       end if
       do first = 1, lanes
          last = first

@@ -43,8 +43,9 @@ contains
          f%half_dimension = reals(1)
          f%omega = reals(2)
          g%mu = reals(3)
-         g%metric(:rank) = reals(4:3 + rank)
-         at = 3 + rank
+         g%fade = reals(4)
+         g%metric(:rank) = reals(5:4 + rank)
+         at = 4 + rank
          do i = 1, lines
             g%mass_re(i) = reals(at + 1)
             g%mass_im(i) = reals(at + 2)
@@ -142,24 +143,32 @@ contains
       type(matrix_integrand_t), intent(in) :: self
       type(matrix_values_t), intent(inout) :: at
       real(dp), intent(inout) :: re(lanes, self%outputs), im(lanes, self%outputs)
-      real(dp), dimension(lanes) :: norm, inverse_re, inverse_im
-      integer :: output, k, power
+      real(dp), dimension(lanes) :: c_re, c_im, inverse_re, inverse_im
+      real(dp) :: norm
+      integer :: output, k, i
 
-      do k = 1, self%graph%loops
-         norm = 1/(at%pivot_re(:, k)**2 + at%pivot_im(:, k)**2)
-         inverse_re = norm*at%pivot_re(:, k)
-         inverse_im = -norm*at%pivot_im(:, k)
-         do power = 1, int(self%half_dimension)
-            call multiply(at%jacobian_re, at%jacobian_im, inverse_re, inverse_im)
-         end do
+      c_re = at%pivot_re(:, 1)
+      c_im = at%pivot_im(:, 1)
+      do k = 2, self%graph%loops
+         call multiply(c_re, c_im, at%pivot_re(:, k), at%pivot_im(:, k))
+      end do
+      do i = 1, lanes
+         norm = 1/(c_re(i)**2 + c_im(i)**2)
+         inverse_re(i) = norm*c_re(i)
+         inverse_im(i) = -norm*c_im(i)
+      end do
+      do k = 1, int(self%half_dimension)
+         call multiply(at%jacobian_re, at%jacobian_im, inverse_re, inverse_im)
       end do
       do output = 1, self%outputs
-         norm = 1/(re(:, output)**2 + im(:, output)**2)
-         inverse_re = norm*re(:, output)
-         inverse_im = -norm*im(:, output)
-         re(:, output) = at%jacobian_re*inverse_re - at%jacobian_im*inverse_im
-         im(:, output) = at%jacobian_re*inverse_im + at%jacobian_im*inverse_re
-         do power = 2, int(self%omega)
+         do i = 1, lanes
+            norm = 1/(re(i, output)**2 + im(i, output)**2)
+            inverse_re(i) = norm*re(i, output)
+            inverse_im(i) = -norm*im(i, output)
+            re(i, output) = at%jacobian_re(i)*inverse_re(i) - at%jacobian_im(i)*inverse_im(i)
+            im(i, output) = at%jacobian_re(i)*inverse_im(i) + at%jacobian_im(i)*inverse_re(i)
+         end do
+         do k = 2, int(self%omega)
             call multiply(re(:, output), im(:, output), inverse_re, inverse_im)
          end do
       end do

@@ -22,6 +22,7 @@ class Parameters:
 
     strength: Floats  # λ of each line, in the kernel's order
     saturation: float  # μ
+    fade: float  # the deformation dies away where V is above 1 / fade; 0 if it does not
     focus: Floats
     odds: Floats
 
@@ -84,14 +85,20 @@ class Layout:
             np.column_stack([np.array(routing.loops, dtype=float), p])[order],
         )
 
+    @property
+    def lightest(self) -> float:
+        """The least modulus of a squared mass."""
+        return float(np.hypot(*self.masses.T).min())
+
     def lowered(self, part: float) -> "Layout":
         """With this part of the lightest squared mass taken off all of them."""
-        return replace(self, masses=self.masses - [part * np.hypot(*self.masses.T).min(), 0])
+        return replace(self, masses=self.masses - [part * self.lightest, 0])
 
     def cell(self, parameters: Parameters, outputs: Sequence[Output]) -> Cell:
         reals = np.concatenate(
             [
                 [float(self.problem.dimension) / 2, float(self.problem.omega), parameters.saturation],
+                [parameters.fade],
                 self.metric,
                 np.column_stack([self.masses, parameters.strength, self.momenta]).ravel(),
                 parameters.focus,

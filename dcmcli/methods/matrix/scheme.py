@@ -12,10 +12,14 @@ from dcmcli.methods.protocol import Task
 from dcmcli.methods.result import Tuning
 from dcmcli.methods.runtime import Runtime
 from dcmcli.physics.region import real_part_vanishes
+from dcmcli.physics.thresholds import normal_thresholds
 
 # Just past a threshold D < 0 in so small a part that a pilot would miss it, and the tuner would undo the deformation.
 # So the first rounds see the squared masses lowered by these parts of the lightest, which moves the thresholds down.
 LOWERINGS = (0.2, 0.2, 0.05, 0.0, 0.0, 0.0)
+# There the contour should be strong near D = 0 alone. Further on, fading costs more time than it saves points.
+JUST_PAST = 1.3  # an invariant over its threshold
+FADE = 3.0  # over the lightest squared mass
 LATER_ROUNDS = 4
 PILOT_RANGE = (2**15, 2**19)  # points in one of the later rounds
 PILOT_COST = 4  # of a pilot point, in evaluations
@@ -36,7 +40,9 @@ class MatrixScheme:
         contour = task.settings.contour
         deformed = contour == "deformed" or (contour is None and real_part_vanishes(task.problem))
         odds = np.array([len(taker) / len(giver) for giver, taker in layout.splits])
-        parameters = Parameters(np.full(len(layout.masses), deformed / 16), 1e-3, np.zeros(len(odds)), odds)
+        cuts = normal_thresholds(task.problem)
+        fade = FADE / layout.lightest if all(cut.invariant < JUST_PAST * cut.position for cut in cuts) else 0.0
+        parameters = Parameters(np.full(len(layout.masses), deformed / 16), 1e-3, fade, np.zeros(len(odds)), odds)
         return cls(layout, parameters, epsilon, task.unit, contour != "real").started_from(task.start or {})
 
     def started_from(self, start: Tuning) -> "MatrixScheme":
@@ -44,8 +50,11 @@ class MatrixScheme:
         strength = np.array(start.get("strength", [])) * self.unit
         if len(strength) != len(self.parameters.strength) or strength.any() != self.parameters.strength.any():
             return self
+        fade = start["fade"][0] * self.unit
+        if bool(fade) != bool(self.parameters.fade):
+            return self
         saturation = (start["saturation"][0] * self.unit) ** 2
-        parameters = Parameters(strength, saturation, np.array(start["focus"]), np.array(start["odds"]))
+        parameters = Parameters(strength, saturation, fade, np.array(start["focus"]), np.array(start["odds"]))
         return replace(self, parameters=parameters, rounds=len(LOWERINGS) - 3)
 
     @property
@@ -54,6 +63,7 @@ class MatrixScheme:
         return {
             "strength": (self.parameters.strength / self.unit).tolist(),
             "saturation": [self.parameters.saturation**0.5 / self.unit],
+            "fade": [self.parameters.fade / self.unit],
             "focus": self.parameters.focus.tolist(),
             "odds": self.parameters.odds.tolist(),
         }

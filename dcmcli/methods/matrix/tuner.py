@@ -77,15 +77,16 @@ def draw_pilot(
 
 
 def moved(parameters: Parameters, step: Floats) -> Parameters:
-    """The step holds changes of focus, of log odds, and on a deformed contour of log μ and log λ."""
+    """The step holds changes of focus, of log odds, and on a deformed contour of log μ, log fade and log λ."""
     axes = len(parameters.focus)
     focus = np.clip(parameters.focus + step[:axes], *FOCUS_RANGE)
     factors = np.exp(step[axes:])
     if len(factors) == axes:
         return replace(parameters, focus=focus, odds=parameters.odds * factors)
     return Parameters(
-        parameters.strength * factors[axes + 1 :],
+        parameters.strength * factors[axes + 2 :],
         parameters.saturation * float(factors[axes]),
+        parameters.fade * float(factors[axes + 1]),
         focus,
         parameters.odds * factors[:axes],
     )
@@ -101,7 +102,7 @@ def newton_step(pilot: Pilot, parameters: Parameters, values: Complexes, stretch
     if parameters.strength.any():
         known = slopes.shape[1]
         columns = []
-        for nudge in DIFFERENCE * np.eye(known + 1 + len(parameters.strength))[known:]:
+        for nudge in DIFFERENCE * np.eye(known + 2 + len(parameters.strength))[known:]:
             nudged = pilot.values(moved(parameters, nudge))
             columns.append(0 * values if nudged is None else 2 * (nudged / values - 1) / DIFFERENCE)
         slopes = np.column_stack([slopes, *columns])
@@ -122,7 +123,7 @@ def improved(pilot: Pilot, parameters: Parameters, reach: float, weakening: floa
         if values is None:
             break
         step = np.clip(newton_step(pilot, parameters, values, stretch), -reach, reach)
-        of_strength = slice(2 * len(parameters.focus) + 1, None)
+        of_strength = slice(2 * len(parameters.focus) + 2, None)
         step[of_strength] = np.maximum(step[of_strength], -weakening)
         moment = pilot.terms(values, stretch).sum()
         for length in (1.0, 0.4, 0.1):
@@ -146,7 +147,7 @@ def best_uniform_strength(
     """
     points, weights = pilot_points(random, BLOCK // 2, len(layout.splits))
     best, least = parameters, np.inf
-    for strength in 2.0 ** np.arange(-2, np.log2(0.7 / np.hypot(*layout.masses.T).min() + 1)):
+    for strength in 2.0 ** np.arange(-2, np.log2(0.7 / layout.lightest + 1)):
         trial = replace(parameters, strength=np.full(len(layout.masses), strength), saturation=strength**2 / 4)
         values, valid = values_at(layout.cell(trial, [output]), *points)
         mean = float(np.abs(values[:, 0]) ** 1.5 @ weights)
