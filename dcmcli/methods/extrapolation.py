@@ -59,7 +59,7 @@ def limit_of(terms: Complexes, wobbles: Complexes, accelerate: Accelerator = dqe
     """The best of Wynn's estimates. Each row of `wobbles` is a change of all terms within their errors."""
     estimates, errors = wynn(terms, accelerate)
     changes = np.array([wynn(terms + wobble, accelerate)[0] - estimates for wobble in wobbles])
-    noise = np.sqrt(np.mean(changes.view(float) ** 2, axis=0)).view(complex)
+    noise = (np.hypot.reduce(changes.view(float), axis=0, initial=0) / math.sqrt(len(changes))).view(complex)
     # While the steps still grow, ε is above the scale of the integral, and the algorithm finds the limit ε → ∞.
     steps = np.abs(np.diff(terms))
     settling = np.maximum.accumulate(steps)[1:] >= 1.5 * steps[1:]

@@ -15,6 +15,10 @@ Complexes = NDArray[np.complex128]
 
 # Rounding in the kernels, against the integral of |f|
 ROUNDING = 1e-13
+MAX_RETREATS = 12
+NO_CONTOUR = "no valid contour was found: D has a zero that the deformation cannot step around"
+NOT_FINITE = "the integrand left the range of double precision"
+AT_ROUNDING = "the error is down to the rounding of double precision"
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,7 @@ class Cell:
     reals: Floats
     index: int = 0  # which of the cells in the arrays this is
     smoothing: int | None = None  # the order of the map that flattens the faces; None leaves it to the integrator
+    rough: bool = False  # it has logarithms or thin layers on its faces, which bisection is slow to resolve
 
     @property
     def packed(self) -> tuple[tuple[int, int, int, int], NDArray[np.int32], Floats]:
@@ -106,7 +111,8 @@ class InvalidContour(Exception):
     """The contour may have crossed a zero of D."""
 
 
-MAX_RETREATS = 12
-NO_CONTOUR = "no valid contour was found: D has a zero that the deformation cannot step around"
-NOT_FINITE = "the integrand left the range of double precision"
-AT_ROUNDING = "the error is down to the rounding of double precision"
+def retreated(scheme: Scheme, retreats: int) -> Scheme:
+    """The scheme to try after so many invalid contours."""
+    if retreats > MAX_RETREATS:
+        raise Unusable(NO_CONTOUR)
+    return scheme.retreated()

@@ -6,14 +6,17 @@ from dcmcli.methods import lattice_rule
 from dcmcli.methods.integrand import Cell, Integrator
 from dcmcli.methods.protocol import Task
 
-ADAPTIVE_DIMENSIONS = 3  # up to here subdivision beats the lattice, and by more the more digits are wanted
+
+def subdivision_pays(task: Task, cells: Sequence[Cell]) -> bool:
+    """It beats the lattice in three dimensions, and at one loop, where the corners are smooth, in four."""
+    most = 4 if task.problem.graph.loops == 1 and len(cells) == 1 else 3
+    return all(cell.dimensions <= most and not cell.rough for cell in cells)
 
 
 def choose_integrator(task: Task, cells: Sequence[Cell]) -> tuple[str, Integrator]:
     """The integrator with its name."""
-    settings = task.settings
-    few = max(cell.dimensions for cell in cells) <= ADAPTIVE_DIMENSIONS
-    if settings.method == "dqage" or (settings.method == "auto" and (few or settings.key or settings.limit)):
+    method, asked = task.settings.method, task.settings.key or task.settings.limit
+    if method == "dqage" or (method == "auto" and (asked or subdivision_pays(task, cells))):
         from dcmcli.methods import nest
 
         return "dqage", nest.refine

@@ -10,8 +10,6 @@ import numpy as np
 from dcmcli.methods import kernel
 from dcmcli.methods.integrand import (
     AT_ROUNDING,
-    MAX_RETREATS,
-    NO_CONTOUR,
     NOT_FINITE,
     Cell,
     Complexes,
@@ -20,6 +18,7 @@ from dcmcli.methods.integrand import (
     Request,
     Scheme,
     Unusable,
+    retreated,
     rounding_errors,
 )
 from dcmcli.methods.lattice_vectors import VECTORS
@@ -46,6 +45,7 @@ class Stretch:
 
     cell: Cell
     size: int
+    order: int  # of the smoothing
     shifts: Floats  # one in each row
     first: int
     last: int
@@ -60,6 +60,7 @@ class Sample:
     """One cell's values under each shift of one lattice."""
 
     size: int
+    order: int
     values: Complexes  # shifts × values
     magnitude: float  # the integral of |f|
 
@@ -73,15 +74,24 @@ class Sample:
         return np.asarray(np.mean(self.wobbles.view(float) ** 2, axis=0))
 
 
-def smoothing_order(cell: Cell, size: int) -> int:
-    """Each order makes the error fall faster in the end, but multiplies the variance once for each dimension."""
+def smoothing_order(cell: Cell, size: int, known: Sample | None) -> int:
+    """A higher order narrows the peaks but tames the faces, so it pays only once the peaks are resolved.
+
+    The error expected of this lattice tells when that is. The bounds were measured on one- to three-loop graphs.
+    """
     if cell.smoothing is not None:
         return cell.smoothing
     doublings_per_axis = math.log2(size) / cell.dimensions
-    for order, least in ((5, 5.5), (4, 4.6), (3, 3.8), (2, 2.9), (1, 1.5)):
-        if doublings_per_axis >= least:
-            return order
-    return TENT
+    order = TENT if doublings_per_axis < 1.5 else 1 if doublings_per_axis < 3.6 else 2
+    if known is None or not known.magnitude:
+        return order
+    expected = math.sqrt(known.squared_errors.max()) / known.magnitude * (known.size / size) ** 1.3
+    resolved = sum(expected < bound * 3.0 ** (6 - cell.dimensions) for bound in (2e-5, 5e-8, 2e-10, 1e-12))
+    return max(order, known.order, 1 + resolved if resolved else TENT) if size > known.size else known.order
+
+
+def whole_lattice(cell: Cell, size: int, known: Sample | None, random: np.random.Generator) -> Stretch:
+    return Stretch(cell, size, smoothing_order(cell, size, known), random.random((SHIFTS, cell.dimensions)), 0, size)
 
 
 def sum_stretches(stretches: tuple[Stretch, ...], stop: StopFlag) -> Floats:
@@ -89,7 +99,7 @@ def sum_stretches(stretches: tuple[Stretch, ...], stop: StopFlag) -> Floats:
     found = []
     for stretch in stretches:
         cell, size = stretch.cell, stretch.size
-        rule = size, VECTORS[size][: cell.dimensions], stretch.shifts.T, smoothing_order(cell, size)
+        rule = size, VECTORS[size][: cell.dimensions], stretch.shifts.T, stretch.order
         sums, status = kernel.compiled().lattice_sums(
             *cell.packed, *rule, stretch.first, stretch.last, stop, 2 * cell.outputs + 1
         )
@@ -131,7 +141,7 @@ def take_samples(whole: Sequence[Stretch], weights: Complexes, runtime: Runtime)
         for (index, stretch), rows in zip(piece, sums.reshape(len(piece), SHIFTS, -1), strict=True):
             values[index] += np.einsum("so,vo->sv", rows[:, :-1:2] + 1j * rows[:, 1::2], weights) / stretch.size
             magnitudes[index] += float(rows[:, -1].mean()) / stretch.size
-    return [Sample(stretch.size, *found) for stretch, *found in zip(whole, values, magnitudes, strict=True)]  # type: ignore[arg-type]
+    return [Sample(one.size, one.order, values[index], magnitudes[index]) for index, one in enumerate(whole)]
 
 
 def joined(old: Sample | None, new: Sample) -> Sample:
@@ -145,8 +155,8 @@ def size_for(points: float) -> int:
     return next((size for size in SIZES if size >= 0.95 * points), SIZES[-1])
 
 
-def next_sizes(samples: Sequence[Sample], shortfall: float) -> dict[int, int]:
-    """The lattice for each cell that needs more points, if the error is to fall by the factor `shortfall`.
+def next_sizes(samples: Sequence[Sample], growth: float) -> dict[int, int]:
+    """The lattice for each cell that needs more points, if the error is to fall as for this growth of all.
 
     The error of a cell is taken to fall as 1/size, and the total of the points is least for sizes ∝ (error size)^⅔.
     """
@@ -154,7 +164,7 @@ def next_sizes(samples: Sequence[Sample], shortfall: float) -> dict[int, int]:
     errors = np.sqrt([sample.squared_errors.sum() for sample in samples])
     errors = errors / errors.max() if errors.any() else errors + 1
     shares = (errors * sizes) ** (2 / 3)
-    wanted = shares * math.sqrt(shares.sum() / np.sum(errors**2)) * 1.15 * max(shortfall, 1.1)
+    wanted = shares * math.sqrt(shares.sum() / np.sum(errors**2)) * 1.15 * max(growth, 1.1)
     wanted *= min(1.0, MAX_GROWTH * sizes.sum() / wanted.sum())
     # A cell may look quiet only because its points have missed a peak.
     wanted = np.maximum(wanted, wanted.mean() / 16)
@@ -174,66 +184,76 @@ def summed(samples: Sequence[Sample]) -> tuple[Complexes, Complexes, Complexes]:
     )
 
 
-def distrust(values: Complexes, errors: Complexes, previous: Integrals) -> float:
+def distrust(found: Integrals, previous: Integrals) -> float:
     """By how much the errors fall short of explaining the change since the round before."""
-    allowed = np.hypot(np.abs(errors), np.abs(previous.errors))
-    return max(1.0, float(np.max(np.abs(values - previous.values) / np.where(allowed > 0, allowed, np.inf))))
+    allowed = np.hypot(np.abs(found.errors), np.abs(previous.errors))
+    return max(1.0, float(np.max(np.abs(found.values - previous.values) / np.where(allowed > 0, allowed, np.inf))))
+
+
+def first_sizes(cells: Sequence[Cell]) -> list[int]:
+    points = min(FIRST_POINTS, 2 ** (8 + 2 * max(cell.dimensions for cell in cells)))
+    return [size_for(points / SHIFTS / math.sqrt(len(cells)))] * len(cells)
+
+
+def growth_for(found: Integrals, previous: Integrals | None, tolerance: float, dimensions: int) -> float:
+    """The factor by which the points should grow. The error falls as 1/points, or faster where that has been seen."""
+    error = float(np.abs(found.errors).max())
+    rate = 1.0 + 0.25 * max(6 - dimensions, 0)
+    if previous is not None and error:
+        gain = float(np.abs(previous.errors).max()) / error
+        growth = max(found.evaluations / previous.evaluations, 1.5)
+        rate = min(max(0.8 * math.log(max(gain, 1)) / math.log(growth), 1.0), 2.5)
+    return float((min(error, 1e100 * tolerance) / (tolerance or 1)) ** (1 / rate) if tolerance else math.inf)
 
 
 def refine(scheme: Scheme, request: Request, task: Task, runtime: Runtime) -> Iterator[Integrals]:
     random = np.random.default_rng(abs(task.settings.seed))
+    scale = float(np.abs(request.weights).max()) or 1.0  # kept out of the samples, whose squares must not overflow
     scheme = scheme.tuned(0, runtime)
     cells = scheme.cells(request.outputs)
-    first_points = min(FIRST_POINTS, 2 ** (8 + 2 * max(cell.dimensions for cell in cells)))
-    sizes = [size_for(first_points / SHIFTS / math.sqrt(len(cells)))] * len(cells)
+    sizes = first_sizes(cells)
     samples: dict[int, Sample] = {}
-    due = set(range(len(cells)))
+    known: dict[int, Sample] = {}  # likewise, but kept when the scheme changes
+    due: set[int] = set()
     previous: Integrals | None = None
     evaluations, retreats, tuning_effort = 0, 0, FIRST_TUNING
     while True:
-        whole = [
-            Stretch(cells[cell], sizes[cell], random.random((SHIFTS, cells[cell].dimensions)), 0, sizes[cell])
-            for cell in sorted(due)
-        ]
+        chosen = [cell for cell in range(len(cells)) if cell in due or cell not in samples]
+        whole = [whole_lattice(cells[cell], sizes[cell], known.get(cell), random) for cell in chosen]
         evaluations += sum(stretch.points for stretch in whole)
         try:
-            taken = take_samples(whole, request.weights, runtime)
+            taken = take_samples(whole, request.weights / scale, runtime)
         except InvalidContour:
             retreats += 1
-            if retreats > MAX_RETREATS:
-                raise Unusable(NO_CONTOUR) from None
-            scheme = scheme.retreated()
-            cells, samples, due = scheme.cells(request.outputs), {}, set(range(len(cells)))
+            scheme = retreated(scheme, retreats)
+            cells, samples = scheme.cells(request.outputs), {}
             continue
-        samples |= {cell: joined(samples.get(cell), new) for cell, new in zip(sorted(due), taken, strict=True)}
+        samples |= {cell: joined(samples.get(cell), new) for cell, new in zip(chosen, taken, strict=True)}
+        known = dict(samples)
         ordered = [samples[cell] for cell in range(len(cells))]
-        values, errors, wobbles = summed(ordered)
+        values, errors, wobbles = (scale * part for part in summed(ordered))
         rounding = rounding_errors(values, request, sum(sample.magnitude for sample in ordered))
-        found = Integrals(values, errors + rounding, wobbles, evaluations, scheme)
-        if previous is None:
-            # One small lattice may have missed a peak under all of its shifts.
+        found = doubted = Integrals(values, errors + rounding, wobbles, evaluations, scheme)
+        if previous is None:  # one small lattice may have missed a peak under all of its shifts
             yield replace(found, errors=np.full(len(values), NO_BOUND))
-            doubt = 1.0
         else:
-            doubt = distrust(values, found.errors, previous)
-            finished = bool(np.all(np.abs(errors) <= np.abs(rounding) / 4)) and doubt == 1
-            obstacle = AT_ROUNDING if finished else None
-            yield replace(found, errors=doubt * found.errors, wobbles=doubt * wobbles, obstacle=obstacle)
-            if finished:
+            doubt = distrust(found, previous)
+            doubted = replace(found, errors=doubt * found.errors, wobbles=doubt * wobbles)
+            if doubt == 1 and np.all(np.abs(errors) <= np.abs(rounding) / 4):
+                yield replace(found, obstacle=AT_ROUNDING)
                 return
-        tolerance = max(request.tolerance(found), np.finfo(float).tiny)
-        shortfall = min(doubt * float(np.abs(found.errors).max()), 1e100 * tolerance) / tolerance
-        planned = next_sizes(ordered, shortfall)
+            yield doubted
+
+        growth = growth_for(doubted, previous, request.tolerance(found), max(cell.dimensions for cell in cells))
+        planned = next_sizes(ordered, min(growth, 1e6))
         if previous is None:
             planned = {cell: max(planned.get(cell, 0), size_for(2 * size)) for cell, size in enumerate(sizes)}
-        previous, due = found, set(planned)
-        sizes = [planned.get(cell, size) for cell, size in enumerate(sizes)]
-        work = SHIFTS * sum(sizes[cell] for cell in due)
+        work = SHIFTS * sum(planned.values())
         # The work ahead includes the rounds that the limit on growth puts off.
-        ahead = min(max(work, SHIFTS * sum(sample.size for sample in ordered) * shortfall), MAX_GROWTH * work)
+        ahead = min(max(work, SHIFTS * sum(sizes) * growth), MAX_GROWTH * work)
+        previous, due, sizes = found, set(planned), [planned.get(cell, size) for cell, size in enumerate(sizes)]
         if ahead > RETUNING_RATIO * tuning_effort:
             tuning_effort = int(ahead / 4)
             better = scheme.tuned(tuning_effort // 2, runtime)
             if better is not scheme:
-                scheme = better
-                cells, samples, due = scheme.cells(request.outputs), {}, set(range(len(cells)))
+                scheme, cells, samples = better, better.cells(request.outputs), {}

@@ -11,16 +11,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dcmcli.errors import InputError
+from dcmcli.methods import lattice_rule
 from dcmcli.methods.integrand import (
     AT_ROUNDING,
-    MAX_RETREATS,
-    NO_CONTOUR,
     Complexes,
     Integrals,
     InvalidContour,
     Request,
     Scheme,
-    Unusable,
+    retreated,
     rounding_errors,
 )
 from dcmcli.methods.nest_pass import Pass, Rules, take_pass
@@ -29,12 +28,11 @@ from dcmcli.methods.result import NO_BOUND
 from dcmcli.methods.runtime import Floats, Runtime
 from dcmcli.methods.settings import Settings
 
-WINDOW = 3  # passes that an error rests on
-COVERAGE = 2.0  # times their range
 SKEW = 0.25
 DEFAULT_LIMIT = 200
-FEW_DIMENSIONS = 3  # up to here a pass is cheap, and each one is tighter than the last
+FEW_DIMENSIONS = 4  # up to here a pass is cheap, and subdivision pays from the start
 MOST_DIMENSIONS = 9
+TIGHTENING = 4.0
 TIGHTEST = 3e-14
 
 
@@ -43,11 +41,15 @@ class Effort:
     keys: tuple[int, ...]
     tolerance: float  # of each level, against the integral of |f|; 1 is a single interval on each axis
 
-    def raised(self, settings: Settings, factor: float) -> "Effort":
-        """In many dimensions the next rule gains more for its points than bisection does, so it comes first."""
-        if settings.key is None and self.keys[0] == 1:
-            return replace(self, keys=(2,) * len(self.keys))
-        return replace(self, tolerance=max(min(self.tolerance / factor, 0.1), TIGHTEST))
+    @property
+    def window(self) -> int:
+        """The number of passes that an error rests on."""
+        return 4 if len(self.keys) < FEW_DIMENSIONS else 3
+
+    @property
+    def coverage(self) -> float:
+        """The error is so many times their range: six standard errors of their mean, as they are so few."""
+        return 6 / self.window
 
 
 def per_axis(numbers: tuple[int, ...] | None, default: int, dimensions: int) -> tuple[int, ...]:
@@ -62,7 +64,7 @@ def skew(number: int, dimensions: int) -> Floats:
     )
 
 
-def spread(values: Sequence[Complexes]) -> Complexes:
+def spread(values: Sequence[Complexes] | Complexes) -> Complexes:
     """The range of Re and of Im."""
     return np.asarray(np.ptp(np.real(values), axis=0) + 1j * np.ptp(np.imag(values), axis=0))
 
@@ -74,6 +76,40 @@ def limits_reached(latest: Pass) -> str | None:
     return f"integration.limit held back the subdivision in dimension{'s' * (len(axes) > 1)} {', '.join(axes)}"
 
 
+def next_effort(history: Sequence[tuple[Effort, Pass]], settings: Settings, aim: float, settled: bool) -> Effort:
+    """`aim` is the error wanted, against the integral of |f|. `settled` says that the latest passes are within it."""
+    effort, few = history[-1][0], len(history[-1][0].keys) <= FEW_DIMENSIONS
+    alike = sum(own == effort for own, _ in history[-effort.window :])
+    if alike < effort.window and (settled or alike == 1) and not (few and effort.tolerance == 1):
+        return effort
+    if settings.key is None and effort.keys[0] == 1:  # here the next rule gains more for its points than bisection
+        return replace(effort, keys=(2,) * len(effort.keys))
+    # Steps lengthen while they change nothing, as when the tolerance is above all estimates, or the limits are met.
+    step, costs = TIGHTENING, list({own: one.evaluations for own, one in history}.values())
+    for before in costs[-2:-5:-1]:
+        if costs[-1] > 1.3 * before:
+            break
+        step *= step
+    if few:  # the true error goes roughly as the square of the tolerance that QUADPACK's estimate is held to
+        step = max(step, min(effort.tolerance / (20 * math.sqrt(aim)), 100))
+    return replace(effort, tolerance=max(effort.tolerance / step, TIGHTEST))
+
+
+def integrals(history: Sequence[tuple[Effort, Pass]], request: Request, evaluations: int, scheme: Scheme) -> Integrals:
+    """The mean of the passes at the latest effort, with an error from the range of the last few."""
+    effort, latest = history[-1]
+    window = np.array([request.weights @ one.outputs for _, one in history[-effort.window :]])
+    values = window[[own == effort for own, _ in history[-effort.window :]]].mean(axis=0)
+    rounding = rounding_errors(values, request, latest.magnitude)
+    errors = effort.coverage * spread(window) + rounding
+    obstacle = limits_reached(latest) if effort.tolerance < 1 else None
+    if len(window) < effort.window:
+        errors = np.full(len(values), NO_BOUND)
+    elif np.all(np.abs(errors) <= 1.5 * np.abs(rounding)):
+        obstacle = AT_ROUNDING
+    return Integrals(values, errors, 2 * effort.coverage * (window - values), evaluations, scheme, obstacle)
+
+
 def refine(scheme: Scheme, request: Request, task: Task, runtime: Runtime) -> Iterator[Integrals]:
     settings = task.settings
     dimensions = max(cell.dimensions for cell in scheme.cells(request.outputs))
@@ -82,58 +118,38 @@ def refine(scheme: Scheme, request: Request, task: Task, runtime: Runtime) -> It
             f"integration.method: in {dimensions} dimensions one pass of dqage takes 15^{dimensions} points, which is "
             'days of work; use "lattice"'
         )
-    few = dimensions <= FEW_DIMENSIONS
-    scheme = scheme.tuned(0, runtime)
-    if dimensions > 5:
-        scheme = scheme.tuned(2**21, runtime)
-    effort = Effort(per_axis(settings.key, 2 if dimensions <= 4 else 1, dimensions), 1.0)
+    if dimensions <= FEW_DIMENSIONS:
+        scheme = scheme.tuned(0, runtime)
+    else:
+        # A pass takes seconds, so have a rough value ready for the progress bar and for Ctrl-C.
+        rough = next(lattice_rule.refine(scheme, request, task, runtime))
+        yield replace(rough, evaluations=0)
+        scheme = rough.scheme.tuned(15**dimensions // 5 if dimensions > 5 else 0, runtime)
+    effort = Effort(per_axis(settings.key, 2 if dimensions <= FEW_DIMENSIONS else 1, dimensions), 1.0)
     limits = per_axis(settings.limit, DEFAULT_LIMIT, dimensions)
-    passes: list[tuple[Effort, Pass]] = []
-    evaluations, retreats, factor, idle = 0, 0, 4.0, 0
-    while True:
+    history: list[tuple[Effort, Pass]] = []
+    evaluations, retreats, spent = 0, 0, 0
+    while spent < effort.window:
         cells = scheme.cells(request.outputs)
-        scale = passes[-1][1].magnitude / math.sqrt(len(cells)) if passes else 0.0
+        epsabs = effort.tolerance * history[-1][1].magnitude / math.sqrt(len(cells)) if history else 0.0
         own_limits = limits if effort.tolerance < 1 else (1,) * dimensions
-        rules = Rules(
-            effort.keys, own_limits, skew(len(passes), dimensions), effort.tolerance * scale, effort.tolerance
-        )
+        rules = Rules(effort.keys, own_limits, skew(len(history), dimensions), epsabs, effort.tolerance)
         try:
-            latest = take_pass(cells, rules, f"dqage, pass {len(passes) + 1}", runtime)
+            latest = take_pass(cells, rules, f"dqage, pass {len(history) + 1}", runtime)
         except InvalidContour:
             retreats += 1
-            if retreats > MAX_RETREATS:
-                raise Unusable(NO_CONTOUR) from None
-            scheme, passes = scheme.retreated(), passes[:0]
+            scheme, history = retreated(scheme, retreats), []
             continue
         evaluations += latest.evaluations
-        passes.append((effort, latest))
-
-        window = [request.weights @ one.outputs for _, one in passes[-WINDOW:]]
-        alike = [values for values, (own, _) in zip(window, passes[-WINDOW:], strict=True) if own == effort]
-        values = np.mean(alike, axis=0)
-        rounding = rounding_errors(values, request, latest.magnitude)
-        obstacle = limits_reached(latest) if effort.tolerance < 1 else None
-        wobbles = 2 * COVERAGE * (np.array(window) - values)
-        found = Integrals(values, COVERAGE * spread(window) + rounding, wobbles, evaluations, scheme, obstacle)
-        if len(window) < WINDOW:
-            yield replace(found, errors=np.full(len(values), NO_BOUND))
-        elif np.all(np.abs(found.errors) <= 1.5 * np.abs(rounding)) or (idle >= WINDOW and not obstacle):
-            yield replace(found, obstacle=AT_ROUNDING)
+        history.append((effort, latest))
+        found = integrals(history, request, evaluations, scheme)
+        spent += effort.tolerance <= TIGHTEST
+        yield found if found.obstacle or spent < effort.window else replace(found, obstacle=AT_ROUNDING)
+        if found.obstacle == AT_ROUNDING:
             return
-        else:
-            yield found
-            if idle >= WINDOW:
-                return
-
-        # Tightening has run its course once the limits, or rounding, keep the number of points from growing.
-        slow = len(passes) > 1 and passes[-2][0] != effort and latest.evaluations < 1.2 * passes[-2][1].evaluations
-        idle += effort.tolerance <= TIGHTEST or max(limits) == 1
-        factor = factor**2 if slow else 4.0
-        change = COVERAGE * np.abs(spread(window[-2:])).max()
-        wanted = request.tolerance(found)
-        if few:
-            relative = wanted / (np.abs(request.weights).sum(axis=1).max() * latest.magnitude or 1)
-            effort = replace(effort, tolerance=max(min(effort.tolerance / max(factor, 10), 10 * relative), TIGHTEST))
-            effort = replace(effort, tolerance=min(effort.tolerance, 1e-3))
-        elif len(alike) >= WINDOW or (len(alike) == 2 and change > wanted):
-            effort = effort.raised(settings, factor)
+        change = effort.coverage * spread([request.weights @ one.outputs for own, one in history if own == effort])
+        wanted = request.tolerance(replace(found, errors=change + rounding_errors(change, request, latest.magnitude)))
+        aim = wanted / (np.abs(request.weights).sum(axis=1).max() * latest.magnitude or 1)
+        effort = next_effort(history, settings, max(aim, TIGHTEST), bool(np.abs(change).max() <= wanted))
+        if max(limits) == 1 and effort.tolerance < 1:  # no tolerance can change anything
+            effort = replace(effort, tolerance=TIGHTEST)
