@@ -2,10 +2,12 @@
 
 import logging
 import math
+import pickle
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from dcmcli import __version__
@@ -41,9 +43,15 @@ class Cluster:
 
     def submit(self, function: Callable[..., Outcome], *arguments: object) -> Future[Outcome]:
         """Run function(runtime, *arguments) on a worker, where `runtime` has one thread and heeds cancellation."""
+
+        # Nested, so that it travels by value, with the call sealed inside. The scheduler then needs no dcmcli, and a
+        # worker without it raises ImportError where it would otherwise die.
+        def dcm(sealed: bytes) -> object:
+            return pickle.loads(sealed)()
+
+        call = partial(_run_on_worker, __version__, function, arguments)
         with self._connection():
-            # Dask looks into tuples and lists for keys and tasks of its own, but not into an object.
-            future: Future[Outcome] = self._executor.submit(_Call(function, arguments, __version__))
+            future: Future[Outcome] = self._executor.submit(dcm, pickle.dumps(call))
         return future
 
     def map(
@@ -124,26 +132,15 @@ def _muted(*names: str) -> Iterator[None]:
             logger.setLevel(level)
 
 
-class _Call:
-    """What a worker runs."""
+def _run_on_worker(version: str, function: Callable[..., object], arguments: tuple[object, ...]) -> object:
+    from distributed import get_worker
 
-    def __init__(self, function: Callable[..., object], arguments: tuple[object, ...], dcm_version: str) -> None:
-        self.function = function
-        self.arguments = arguments
-        self.dcm_version = dcm_version
-        self.__name__ = "dcm"  # the task's name on Dask's dashboard
-
-    def __call__(self) -> object:
-        from distributed import get_worker
-
-        if self.dcm_version != __version__:
-            raise ClusterError(f"a worker has dcmcli {__version__}, not {self.dcm_version}; install the same on all")
-        worker = get_worker()
-        task = worker.state.tasks[worker.get_current_task()]
-
-        # Dask cannot stop a running task; it only marks one that nobody waits for any more.
-        runtime = CancellableRuntime(Threads(1), is_cancelled=lambda: task.state == "cancelled")
-        return self.function(runtime, *self.arguments)
+    if version != __version__:
+        raise ClusterError(f"a worker has dcmcli {__version__}, not {version}; install the same on all")
+    worker = get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+    # Dask cannot stop a running task; it only marks one that nobody waits for any more.
+    return function(CancellableRuntime(Threads(1), is_cancelled=lambda: task.state == "cancelled"), *arguments)
 
 
 def _run_batch(

@@ -1,5 +1,6 @@
 """Against a real Dask scheduler and two worker processes, on loopback."""
 
+import importlib
 import json
 import signal
 import socket
@@ -11,6 +12,7 @@ from types import SimpleNamespace
 import pytest
 from scanning import DCM, LONG_CONFIG, LONG_RUN, TRIANGLE, count_lines, running, wait_until, written
 
+from dcmcli.errors import InputError
 from dcmcli.studies import cluster as cluster_module
 
 distributed = pytest.importorskip("distributed")
@@ -106,6 +108,15 @@ def test_a_worker_with_another_version_is_refused(cluster, dcm, tmp_path, monkey
     run = dcm("scan", written(tmp_path, TRIANGLE), "--fs", "5:12:1", "--scheduler", cluster.address)
     assert run.exit_code == 2
     assert "not 0.0.1" in run.stderr
+
+
+def test_a_worker_that_lacks_the_code_is_reported_and_lives(cluster, tmp_path, monkeypatch):
+    written(tmp_path, "def work(piece, stop): return piece", "only_here.py")
+    monkeypatch.syspath_prepend(tmp_path)
+    work = importlib.import_module("only_here").work
+    with cluster_module.connect(cluster.address, print) as pool, pytest.raises(InputError, match="install dcmcli"):
+        list(pool.map(work, [1], lambda: None))
+    assert len(cluster.tasks()) == 2
 
 
 def test_losing_the_scheduler_ends_the_scan_with_a_message(tmp_path):
