@@ -43,9 +43,8 @@ FIRST_TUNING = 2**17
 class Stretch:
     """The points first … last − 1 of a lattice, under each of some shifts."""
 
-    cell: Cell
+    cell: Cell  # with its smoothing chosen
     size: int
-    order: int  # of the smoothing
     shifts: Floats  # one in each row
     first: int
     last: int
@@ -60,7 +59,7 @@ class Sample:
     """One cell's values under each shift of one lattice."""
 
     size: int
-    order: int
+    order: int  # of the smoothing
     values: Complexes  # shifts × values
     magnitude: float  # the integral of |f|
 
@@ -91,7 +90,8 @@ def smoothing_order(cell: Cell, size: int, known: Sample | None) -> int:
 
 
 def whole_lattice(cell: Cell, size: int, known: Sample | None, random: np.random.Generator) -> Stretch:
-    return Stretch(cell, size, smoothing_order(cell, size, known), random.random((SHIFTS, cell.dimensions)), 0, size)
+    smoothed = replace(cell, smoothing=smoothing_order(cell, size, known))
+    return Stretch(smoothed, size, random.random((SHIFTS, cell.dimensions)), 0, size)
 
 
 def sum_stretches(stretches: tuple[Stretch, ...], stop: StopFlag) -> Floats:
@@ -99,7 +99,7 @@ def sum_stretches(stretches: tuple[Stretch, ...], stop: StopFlag) -> Floats:
     found = []
     for stretch in stretches:
         cell, size = stretch.cell, stretch.size
-        rule = size, VECTORS[size][: cell.dimensions], stretch.shifts.T, stretch.order
+        rule = size, VECTORS[size][: cell.dimensions], stretch.shifts.T, cell.smoothing
         sums, status = kernel.compiled().lattice_sums(
             *cell.packed, *rule, stretch.first, stretch.last, stop, 2 * cell.outputs + 1
         )
@@ -141,7 +141,9 @@ def take_samples(whole: Sequence[Stretch], weights: Complexes, runtime: Runtime)
         for (index, stretch), rows in zip(piece, sums.reshape(len(piece), SHIFTS, -1), strict=True):
             values[index] += np.einsum("so,vo->sv", rows[:, :-1:2] + 1j * rows[:, 1::2], weights) / stretch.size
             magnitudes[index] += float(rows[:, -1].mean()) / stretch.size
-    return [Sample(one.size, one.order, values[index], magnitudes[index]) for index, one in enumerate(whole)]
+    return [
+        Sample(one.size, one.cell.smoothing or 0, values[index], magnitudes[index]) for index, one in enumerate(whole)
+    ]
 
 
 def joined(old: Sample | None, new: Sample) -> Sample:

@@ -29,6 +29,7 @@ from dcmcli.methods.runtime import Floats, Runtime
 from dcmcli.methods.settings import Settings
 
 SKEW = 0.25
+VARIATIONS = (1.0, 0.4, 2.5, 0.6)  # of the tolerance, among the passes of one effort
 DEFAULT_LIMIT = 200
 FEW_DIMENSIONS = 4  # up to here a pass is cheap, and subdivision pays from the start
 MOST_DIMENSIONS = 9
@@ -62,6 +63,16 @@ def skew(number: int, dimensions: int) -> Floats:
     return np.asarray(
         np.exp(SKEW * (turns[:, number % 3] + np.random.default_rng(number).uniform(-0.3, 0.3, dimensions)))
     )
+
+
+def rules_for(effort: Effort, limits: tuple[int, ...], history: Sequence[tuple[Effort, Pass]], cells: int) -> Rules:
+    """At a singular end point the error keeps its sign and follows the tolerance, so that must vary as well."""
+    dimensions = len(limits)
+    if effort.tolerance == 1:
+        return Rules(effort.keys, (1,) * dimensions, skew(len(history), dimensions), 0.0, 1.0)
+    tolerance = effort.tolerance * VARIATIONS[sum(own == effort for own, _ in history) % len(VARIATIONS)]
+    scale = history[-1][1].magnitude / math.sqrt(cells) if history else 0.0
+    return Rules(effort.keys, limits, skew(len(history), dimensions), tolerance * scale, tolerance)
 
 
 def spread(values: Sequence[Complexes] | Complexes) -> Complexes:
@@ -131,9 +142,7 @@ def refine(scheme: Scheme, request: Request, task: Task, runtime: Runtime) -> It
     evaluations, retreats, spent = 0, 0, 0
     while spent < effort.window:
         cells = scheme.cells(request.outputs)
-        epsabs = effort.tolerance * history[-1][1].magnitude / math.sqrt(len(cells)) if history else 0.0
-        own_limits = limits if effort.tolerance < 1 else (1,) * dimensions
-        rules = Rules(effort.keys, own_limits, skew(len(history), dimensions), epsabs, effort.tolerance)
+        rules = rules_for(effort, limits, history, len(cells))
         try:
             latest = take_pass(cells, rules, f"dqage, pass {len(history) + 1}", runtime)
         except InvalidContour:
