@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from dcmcli.physics.region import d_vanishes
 from dcmcli.physics.sectors import End
 
 SPARE_DIMENSIONS = 9  # in the extrapolation, beyond one for each coefficient
+WITHOUT_GAMMA = (
+    'parametric leaves out Γ(ω), which has the overall ultraviolet pole; output.normalization = "minkowski" includes it'
+)
 AT_FLOOR = "power divergences cancel the digits of double precision"
 AT_TRUNCATION = 'the extrapolation in the dimension can do no better; try laurent.method = "subtraction"'
 
@@ -110,6 +113,8 @@ def integrate(task: Task, runtime: Runtime) -> Iterator[Estimate]:
     scheme = SectorScheme.of(task, sectors, by_subtraction(sectors, terms).outputs)
     scheme, floor = best_floor(scheme, weights[:terms], task, runtime)
     notes = [plan.note]
+    if settings.normalization == "parametric" and End(task.problem.omega, 1).has_pole:
+        notes.append(WITHOUT_GAMMA)
     if settings.extrapolation is not None:
         notes.append("no extrapolation in ε was needed: the expansion is taken at ε = 0")
 
@@ -121,8 +126,6 @@ def integrate(task: Task, runtime: Runtime) -> Iterator[Estimate]:
         allowed, lasting = task.tolerance(np.abs(found.values[:terms]).max()), float(np.abs(systematic(found)).max())
         return max(allowed - lasting, lasting / 4)
 
-    if settings.method == "auto" and not (settings.key or settings.limit):
-        task = replace(task, settings=replace(settings, method="lattice"))
     name, integrator = choose_integrator(task, scheme.cells(plan.outputs))
     for found in integrator(scheme, Request(plan.outputs, weights, tolerance), task, runtime):
         lasting = systematic(found)

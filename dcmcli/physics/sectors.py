@@ -161,8 +161,9 @@ def distance(problem: Problem, threshold: Threshold) -> float:
     products = [2 * square_root(first.real * second.real) for first, second in combinations(masses, 2)]
     gap = problem.invariant(threshold.legs) - sum(mass.real for mass in masses) - sum(products)
     roots = [square_root(mass.real) for mass in masses]
-    widths = sum(mass.imag * sum(roots) / root for mass, root in zip(masses, roots, strict=True))
-    return float(min((abs(gap) + abs(widths)) / (4 * min(roots) * (sum(roots) - min(roots))), Fraction(1)))
+    total, lightest = sum(roots, Fraction(0)), min(roots)
+    widths = sum((mass.imag * total / root for mass, root in zip(masses, roots, strict=True)), Fraction(0))
+    return float(min((abs(gap) + abs(widths)) / (4 * lightest * (total - lightest)), Fraction(1)))
 
 
 def is_sharp(piece: Piece, threshold: Threshold) -> bool:

@@ -21,12 +21,12 @@ module sector_data
       real(dp) :: shift, c_power, omega
    end type variant_t
 
-   !> The integrand goes as t^(rate + slope eps - 1), and t = y^power exp(-span (1 - y)).
+   !> The integrand goes as t^(rate + slope eps - 1), and t = y^power exp(-span (1 - y) (1 + tilt y)).
    type, public :: axis_t
       integer :: stencil, nodes
       integer :: first_power !< where t, t^2, ... t^top_power stand in a table of the powers of all axes
       integer :: top_power
-      real(dp) :: slope, power, span
+      real(dp) :: slope, power, span, tilt
       real(dp) :: log_floor !< below this t, rounding would drown what the dilations leave
       real(dp), allocatable :: rate(:) !< (variant)
       real(dp), allocatable :: constants(:, :, :) !< (order, node, variant): the stencil's coefficients, as series
@@ -80,7 +80,7 @@ contains
       sector%variants = [(variant_t(reals(2*n + 3*k - 1), reals(2*n + 3*k), reals(2*n + 3*k + 1)), k=1, variants)]
 
       cell_integers = 4 + cell*(n + 3)
-      cell_reals = 2*n + 1 + 3*variants + cell*(3*n - 2)
+      cell_reals = 2*n + 1 + 3*variants + cell*(4*n - 3)
       sector%delay = integers(cell_integers + 3)
       sector%log_weight = reals(cell_reals + 1)
       call read_piece(sector, integers(cell_integers + 4:cell_integers + n + 3), &
@@ -88,7 +88,8 @@ contains
       k = size(sector%axes)
       sector%axes%power = reals(cell_reals + 2:cell_reals + k + 1)
       sector%axes%span = reals(cell_reals + n + 1:cell_reals + n + k)
-      sector%axes%log_floor = reals(cell_reals + 2*n:cell_reals + 2*n + k - 1)
+      sector%axes%tilt = reals(cell_reals + 2*n:cell_reals + 2*n + k - 1)
+      sector%axes%log_floor = reals(cell_reals + 3*n - 1:cell_reals + 3*n + k - 2)
    end function read_sector
 
    !> The polynomials, and the records of the sector's own generators.

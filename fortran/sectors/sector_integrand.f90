@@ -99,12 +99,13 @@ contains
       real(dp), intent(inout) :: t(lanes, axis%nodes)
       real(dp), intent(inout), contiguous :: weights(:, :, :, :) !< (lane, order, variant, node)
       real(dp), intent(inout) :: exponent(lanes, size(weights, 3)), eps_exponent(lanes), stretch(lanes)
-      real(dp) :: log_y(lanes), log_t(lanes), inverse_stretch(lanes)
+      real(dp) :: log_y(lanes), log_t(lanes), own_stretch(lanes)
       integer :: node, variant, order
 
       call block_log(y, log_y)
-      log_t = axis%power*log_y - axis%span*y_bar
-      stretch = stretch*(axis%power + axis%span*y)
+      log_t = axis%power*log_y - axis%span*y_bar*(1 + axis%tilt*y)
+      own_stretch = axis%power + axis%span*y*(1 + axis%tilt*(y - y_bar)) ! y dlog t/dy
+      stretch = stretch*own_stretch
       if (axis%stencil == plain) then
          call block_exp(log_t, t(:, 1))
          do variant = 1, size(weights, 3)
@@ -118,11 +119,10 @@ contains
       end do
       if (axis%stencil /= end_value) return
       ! The term f(0)/r, spread evenly over y
-      inverse_stretch = 1/(axis%power + axis%span*y)
       do variant = 1, size(weights, 3)
          do order = 1, size(weights, 2)
             weights(:, order, variant, 2) = weights(:, order, variant, 2) &
-                                            + axis%constants(order, 3, variant)*inverse_stretch
+                                            + axis%constants(order, 3, variant)/own_stretch
          end do
       end do
    end subroutine map_axis

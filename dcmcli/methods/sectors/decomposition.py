@@ -9,7 +9,7 @@ import numpy as np
 
 from dcmcli.errors import InputError
 from dcmcli.methods.runtime import Floats
-from dcmcli.methods.sectors.stencils import Stencil
+from dcmcli.methods.sectors.stencils import PLAIN, Stencil
 from dcmcli.physics.polynomials import Monomial, Polynomial
 from dcmcli.physics.polytope import Fan, Integers, TooManyCones, members
 from dcmcli.physics.problem import Problem
@@ -170,3 +170,9 @@ class Decomposition:
     def poles(self) -> Integers:
         """[sector]: the power of 1/eps."""
         return np.asarray(np.array([stencil.has_pole for stencil in self.stencils])[self.axes].sum(axis=1))
+
+    @cached_property
+    def is_rough(self) -> bool:
+        """Whether the faces of the cubes hold thin layers, or powers of t that no map makes whole."""
+        rates = [stencil.end.rate for stencil in self.stencils if not stencil.scale]
+        return bool(np.any(self.kinds != PLAIN)) or any(rate.denominator > 2 for rate in rates)

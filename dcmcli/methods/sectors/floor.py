@@ -1,11 +1,13 @@
 """Where the dilations stop: a high floor neglects too much, and below a low one rounding drowns what they leave."""
 
 from dataclasses import replace
+from itertools import pairwise
+from typing import cast
 
 import numpy as np
 
-from dcmcli.methods.integrand import MAX_RETREATS, NO_CONTOUR, Complexes, InvalidContour, Unusable, moduli
-from dcmcli.methods.lattice_rule import SHIFTS, SIZES, Stretch, take_samples
+from dcmcli.methods.integrand import Complexes, InvalidContour, moduli, retreated
+from dcmcli.methods.lattice_rule import SIZES, take_samples, whole_lattice
 from dcmcli.methods.protocol import Task
 from dcmcli.methods.runtime import Runtime
 from dcmcli.methods.sectors.scheme import SectorScheme
@@ -19,10 +21,8 @@ SMOOTHING = 2  # puts points below the lowest floor
 def rough_values(scheme: SectorScheme, weights: Complexes, runtime: Runtime) -> Complexes:
     """From one small lattice, which is the same at every call."""
     random = np.random.default_rng(0)
-    stretches = [
-        Stretch(replace(cell, smoothing=SMOOTHING), SIZES[0], random.random((SHIFTS, cell.dimensions)), 0, SIZES[0])
-        for cell in scheme.cells(scheme.steering)
-    ]
+    cells = [replace(cell, smoothing=SMOOTHING) for cell in scheme.cells(scheme.steering)]
+    stretches = [whole_lattice(cell, SIZES[0], None, random) for cell in cells]
     return np.asarray(sum(sample.values.mean(axis=0) for sample in take_samples(stretches, weights, runtime)))
 
 
@@ -30,7 +30,7 @@ def descend(scheme: SectorScheme, weights: Complexes, task: Task, runtime: Runti
     """Lower the floor for as long as the change from one floor to the next falls, and matters."""
     values = [rough_values(replace(scheme, floor=floor), weights, runtime) for floor in FLOORS[:2]]
     best, least = scheme, np.full(len(weights), complex(np.inf))
-    for floor, lower in zip(FLOORS[1:], FLOORS[2:], strict=False):
+    for floor, lower in pairwise(FLOORS[1:]):
         values.append(rough_values(replace(scheme, floor=lower), weights, runtime))
         errors = moduli(values[-3] - values[-2]) / GAIN + 1.5 * moduli(values[-2] - values[-1])
         if np.abs(errors).max() >= np.abs(least).max():
@@ -48,9 +48,10 @@ def best_floor(
     if not np.any(scheme.sectors.kinds == DILATIONS):
         return scheme, np.zeros(len(weights), dtype=complex)
     scheme = scheme.tuned(0, runtime)
-    for _ in range(MAX_RETREATS):
+    retreats = 0
+    while True:
         try:
             return descend(scheme, weights, task, runtime)
         except InvalidContour:
-            scheme = scheme.retreated()
-    raise Unusable(NO_CONTOUR)
+            retreats += 1
+            scheme = cast(SectorScheme, retreated(scheme, retreats))

@@ -76,7 +76,7 @@ class Layout:
         integers = [part_integers(part, path, slots) for part, path in zip(sectors.parts, paths, strict=True)]
         reals = [part_reals(part, variants, orders, slots) for part in sectors.parts]
         first_integer = 4 + count * (dimensions + 4)
-        first_real = 2 * dimensions + 3 + 3 * len(variants) + count * (3 * dimensions + 1)
+        first_real = 2 * dimensions + 3 + 3 * len(variants) + count * (4 * dimensions + 1)
         sizes = [len(part.generators) for part in sectors.parts]
         table = np.column_stack(
             [
@@ -99,7 +99,7 @@ class Layout:
 
     def reals(self, contour: Contour, maps: Maps) -> Floats:
         classes = self.sectors.classes
-        table = np.column_stack([self.log_weights, maps.powers, maps.spans, self.log_floors])
+        table = np.column_stack([self.log_weights, maps.powers, maps.spans, maps.tilts, self.log_floors])
         head = [contour.strengths[classes], np.full(len(classes), contour.softness), [contour.saturation]]
         return np.concatenate([*head, self.variants, table.ravel(), self.parts])
 

@@ -65,8 +65,9 @@ class SectorScheme:
 
     def cells(self, outputs: Sequence[Output]) -> Sequence[Cell]:
         layout = Layout.of(self.sectors, outputs, self.paths, self.floor)
+        rough = self.sectors.is_rough or any(output.order or output.eps for output in outputs)
         reals = layout.reals(weakened(self.contour, RETREAT**self.retreats), self.maps)
-        return [layout.cell(reals, index) for index in range(len(self.sizes))]
+        return [replace(layout.cell(reals, index), rough=rough) for index in range(len(self.sizes))]
 
     def retreated(self) -> "SectorScheme":
         if REAL_IF_POSITIVE in self.paths and (self.retreats or DEFORMED not in self.paths):

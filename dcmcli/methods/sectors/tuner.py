@@ -15,7 +15,7 @@ from dcmcli.physics.polytope import Integers
 LANES = 32  # the kernel takes as long for fewer points
 DIFFERENCE = 1e-4
 INNER_STEPS = 2
-SOFTNESS_RANGE = (0.01, 30.0)
+SOFTNESS_RANGE = (0.004, 30.0)
 SATURATION_RANGE = (0.02, 100.0)
 
 
