@@ -1,14 +1,15 @@
 """Time whole processes of dcm beside pySecDec, and print the tables of docs/performance.md."""
 
 import json
+import math
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
-from matplotlib.axes import Axes
 
 from benchmarks.cases import BOXES, GRAPHS, LAURENT, NONPLANAR, PLANAR, Case
 from benchmarks.process import Answer, measure
@@ -18,6 +19,9 @@ from dcmcli.methods.kernel import VARIABLE, usable_instruction_sets
 from dcmcli.methods.runtime import available_cores
 from dcmcli.output.figure import COLOURS, saved_figure
 
+if TYPE_CHECKING:  # a child's peak memory is at least its parent's, so this process must stay smaller than dcm's
+    from matplotlib.axes import Axes
+
 DCM = Path(sys.executable).with_name("dcm")
 QUICK_SECONDS = 2.0  # runs shorter than this are repeated, and the median counts
 REPEATS = 5
@@ -26,23 +30,28 @@ DCM_TOLERANCES = (1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
 PYSECDEC_TOLERANCES = (1e-2, 1e-3, 1e-4)
 
 
-def run_dcm(case: Case, timeout: float, threads: int, environment: Mapping[str, str] | None = None) -> Answer:
+def number(pair: Mapping[str, float | None]) -> complex:
+    return complex(*(math.nan if pair[part] is None else pair[part] for part in ("re", "im")))
+
+
+def run_dcm(case: Case, timeout: float, threads: int) -> Answer:
     with tempfile.TemporaryDirectory() as folder:
         config = Path(folder, "case.toml")
         config.write_text(toml_text(case.config()))
         command = [DCM, "run", config, "--json", f"--threads={threads}", f"--set=integration.max_time={timeout}"]
         # With a cache of its own, no run can resume from an earlier one.
-        environment = {**(environment or {}), "DCM_CACHE_DIR": folder}
+        environment = {"DCM_CACHE_DIR": folder}
         runs = [measure(command, environment=environment, exit_codes=(0, 3))]
         while runs[-1].seconds < QUICK_SECONDS and len(runs) < REPEATS:
             runs.append(measure(command, environment=environment, exit_codes=(0, 3)))
     median = sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
     result = json.loads(median.output)
     terms = {
-        term["order"]: tuple(complex(term[key]["re"], term[key]["im"]) for key in ("value", "error"))
+        term["order"]: tuple(number(term[key]) for key in ("value", "error"))
         for term in result.get("laurent") or [{"order": 0, **result}]
+        if "value" in term
     }
-    return Answer(median, terms)
+    return Answer(median, terms or {0: (math.nan, math.nan)})
 
 
 def evaluations(answer: Answer) -> int:
@@ -94,7 +103,10 @@ class Benchmark:
             if not apart <= AGREEMENT:
                 self.disagreements.append(case.name)
             ratio = theirs.process.seconds / ours.process.seconds
-            bound = "> " if theirs.relative_error > case.rel_tol >= ours.relative_error else ""
+            missed = tuple(not answer.relative_error <= case.rel_tol for answer in (ours, theirs))
+            bound = {(False, False): "", (False, True): "> ", (True, False): "< ", (True, True): "(both missed) "}[
+                missed
+            ]
             return [*cells, timing(theirs), f"{bound}{ratio:.3g}", f"{build:.0f} s", f"{apart:.1f}"]
 
         header = ["Integral", "Tolerance", "dcm: time, error"]
@@ -127,7 +139,7 @@ class Benchmark:
         with saved_figure(path) as figure:
             self.draw_curves(figure.subplots())
 
-    def draw_curves(self, axes: Axes) -> None:
+    def draw_curves(self, axes: "Axes") -> None:
         for box, marker in ((PLANAR, "o"), (NONPLANAR, "s")):
             curves = {"dcm": [self.ours(replace(box, rel_tol=tolerance)) for tolerance in DCM_TOLERANCES]}
             if self.pysecdec:
@@ -135,24 +147,17 @@ class Benchmark:
                 curves["pySecDec"] = [self.theirs(self.pysecdec, case) for case in cases]
             for colour, (program, answers) in zip(COLOURS, curves.items(), strict=False):
                 points = [(answer.process.seconds, answer.relative_error) for answer in answers]
-                axes.loglog(*zip(*points, strict=True), marker=marker, color=colour, label=f"{program}, {box.name}")
+                axes.loglog(*zip(*points, strict=True), marker=marker, color=colour, label=f"{program}, {box.diagram}")
         axes.set(xlabel="time of the whole process (s)", ylabel="reported relative error")
         axes.grid(alpha=0.3)
         axes.legend()
 
     def kernel(self) -> None:
-        def row(instruction_set: str) -> Iterator[str]:
-            yield instruction_set
-            for box in (PLANAR, NONPLANAR):
-                # The difference of two runs leaves out the start-up and most of the tuning.
-                short, long = (
-                    run_dcm(replace(box, rel_tol=tolerance), self.timeout, 1, {VARIABLE: instruction_set})
-                    for tolerance in (1e-4, 3e-6)
-                )
-                seconds = long.process.processor_seconds - short.process.processor_seconds
-                yield f"{1e9 * seconds / (evaluations(long) - evaluations(short)):.0f} ns"
+        def row(instruction_set: str) -> list[str]:
+            times = measure([sys.executable, "-m", "benchmarks.kernel"], environment={VARIABLE: instruction_set})
+            return [instruction_set, *(f"{time} ns" for time in times.output.split())]
 
-        rows = (list(row(name)) for name in usable_instruction_sets())
+        rows = map(row, usable_instruction_sets())
         print_table("Time for one point on one core", ["Instruction set", "Planar", "Non-planar"], rows)
 
     def threads(self) -> None:
@@ -190,7 +195,7 @@ def main(parts: tuple[str, ...], python: Path, alone: bool, cache: Path, timeout
     for part in parts or PARTS:
         getattr(benchmark, part)()
     if benchmark.disagreements:
-        raise SystemExit(f"dcm and pySecDec disagree on: {'; '.join(benchmark.disagreements)}")
+        raise SystemExit(f"dcm and pySecDec disagree, or one has no answer, on: {'; '.join(benchmark.disagreements)}")
 
 
 if __name__ == "__main__":
