@@ -55,7 +55,7 @@ def command(
     started = time.monotonic()
     format_name = options.choose_format(format_name, as_json, output)
     if plot:
-        check_figure_path(plot)
+        check_figure_path(plot, force)
     config = options.load_config(file, assignments, fs)
     if config.scan:
         _hand_over_to_scan(fs, assignments)
