@@ -8,7 +8,15 @@ class quadpack:
     def rule(key: int) -> tuple[int, _Floats, _Floats, _Floats]: ...
     @staticmethod
     def create(
-        a: float, b: float, epsabs: float, epsrel: float, key: int, limit: int, components: int, steering: int
+        a: float,
+        b: float,
+        epsabs: float,
+        epsrel: float,
+        key: int,
+        limit: int,
+        components: int,
+        steering: int,
+        lean: bool,
     ) -> int: ...
     @staticmethod
     def destroy(handle: int) -> None: ...

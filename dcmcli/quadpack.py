@@ -12,6 +12,8 @@ from dcmcli._quadpack import quadpack as _fortran
 
 __all__ = ["Integral", "dqage", "dqelg"]
 
+_Floats = NDArray[np.float64]
+
 KEYS = range(1, 7)
 MAX_INTERVALS = 10_000_000  # room for all is taken at the start, and Fortran ends the process if there is none
 IER_LIMIT = 1
@@ -31,9 +33,9 @@ class Integral(NamedTuple):
 class Rule(NamedTuple):
     """A Gauss–Kronrod pair on [−1, 1]. The nodes ascend, and those that Kronrod added have a Gauss weight of 0."""
 
-    nodes: NDArray[np.float64]
-    kronrod: NDArray[np.float64]
-    gauss: NDArray[np.float64]
+    nodes: _Floats
+    kronrod: _Floats
+    gauss: _Floats
 
 
 def rule(key: int) -> Rule:
@@ -50,6 +52,7 @@ class Quadrature:
             quadrature.supply([f(x) for x in quadrature.nodes])
 
     The error is that of the first component or, with `steering=2`, the modulus of the first two.
+    `lean` caps QUADPACK's estimate of it at the difference between the Gauss and the Kronrod rule.
     `result`, `abserr`, `neval`, `ier` and `last` are up to date after each batch.
     """
 
@@ -64,6 +67,7 @@ class Quadrature:
         limit: int,
         components: int = 1,
         steering: Literal[1, 2] = 1,
+        lean: bool = False,
     ) -> None:
         if not (math.isfinite(a) and math.isfinite(b)):
             raise ValueError(f"the ends of the interval must be finite, not {a} and {b}")
@@ -72,7 +76,7 @@ class Quadrature:
         if limit > MAX_INTERVALS:
             raise ValueError(f"limit must be at most {MAX_INTERVALS}, not {limit}")
         self._components = components
-        self._handle = _fortran.create(a, b, epsabs, epsrel, key, max(limit, 0), components, steering)
+        self._handle = _fortran.create(a, b, epsabs, epsrel, key, max(limit, 0), components, steering, lean)
         weakref.finalize(self, _fortran.destroy, self._handle)
         self._read_state()
 
@@ -120,8 +124,15 @@ def dqelg(terms: Iterable[float]) -> list[tuple[float, float]]:
 
     The error is the largest float until three earlier estimates exist, unless the sequence has converged to rounding.
     """
+    return estimates_by(_fortran.extrapolate_sequence, terms)
+
+
+def estimates_by(
+    routine: Callable[[_Floats], tuple[_Floats, _Floats]], terms: Iterable[float]
+) -> list[tuple[float, float]]:
+    """`dqelg`, through the binding of one extension or another."""
     sequence = np.array([float(term) for term in terms])
     if sequence.size < 3:
         return []
-    limits, errors = _fortran.extrapolate_sequence(sequence)
+    limits, errors = routine(sequence)
     return [(float(limit), float(error)) for limit, error in zip(limits[2:], errors[2:], strict=True)]

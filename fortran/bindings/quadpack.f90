@@ -19,15 +19,16 @@ contains
     gauss = gauss_weights(:, key)
   end subroutine rule
 
-  subroutine create(a, b, epsabs, epsrel, key, limit, components, steering, handle)
+  subroutine create(a, b, epsabs, epsrel, key, limit, components, steering, lean, handle)
     use adaptive_quadrature, only: quadrature
     real(c_double), intent(in) :: a, b, epsabs, epsrel
     integer, intent(in) :: key, limit, components, steering
+    logical, intent(in) :: lean
     integer(c_int64_t), intent(out) :: handle
     type(quadrature), pointer :: q
 
     allocate (q)
-    call q%setup(key, limit, components, steering)
+    call q%setup(key, limit, components, steering, lean)
     call q%start(a, b, epsabs, epsrel)
     handle = transfer(c_loc(q), handle)
   end subroutine create

@@ -37,6 +37,7 @@ module adaptive_quadrature
     real(dp), allocatable :: lower(:), upper(:), integrals(:, :), errors(:)  ! for each interval
     integer, allocatable :: order(:)  ! the intervals by falling error
     integer :: key, limit, components, steering
+    logical, private :: lean = .false.
     real(dp), private :: epsabs, epsrel
     integer, private :: stalls, setbacks  ! bisections that changed nothing, and those that raised the error
   contains
@@ -45,14 +46,16 @@ module adaptive_quadrature
 
 contains
 
-  subroutine setup(self, key, limit, components, steering)
+  subroutine setup(self, key, limit, components, steering, lean)
     class(quadrature), intent(out) :: self
     integer, intent(in) :: key  ! 1 to 6; any other is taken as the nearest of these
     integer, intent(in) :: limit  ! the most intervals
     integer, intent(in) :: components  ! real numbers in a value
     integer, intent(in) :: steering  ! the error is that of the first component (1), or the modulus of two (2)
+    logical, intent(in), optional :: lean  ! cap QUADPACK's error estimate at the difference between the two rules
     integer :: room
 
+    if (present(lean)) self%lean = lean
     self%key = min(max(key, 1), max_key)
     self%limit = limit
     self%components = components
@@ -131,6 +134,12 @@ contains
     tolerance = max(self%epsabs, self%epsrel*modulus(self%result, self%steering))
   end function tolerance
 
+  pure subroutine cap(estimate)
+    type(rule_estimate), intent(inout) :: estimate
+
+    estimate%error = min(estimate%error, max(estimate%difference, rounding_floor*estimate%magnitude))
+  end subroutine cap
+
   pure subroutine take_whole(self, values, accurate)
     type(quadrature), intent(inout) :: self
     real(dp), intent(in) :: values(self%components, rule_size(self%key))
@@ -138,6 +147,7 @@ contains
     type(rule_estimate) :: whole
 
     call apply_rule(self%key, self%upper(1) - self%lower(1), self%components, self%steering, values, self%result, whole)
+    if (self%lean) call cap(whole)
     self%last = 1
     self%order(1) = 1
     self%integrals(:, 1) = self%result
@@ -171,6 +181,7 @@ contains
     do half = 1, 2
       call apply_rule(self%key, ends(half + 1) - ends(half), self%components, steering, values(:, :, half), &
         self%integrals(:, slots(half)), halves(half))
+      if (self%lean) call cap(halves(half))
       self%lower(slots(half)) = ends(half)
       self%upper(slots(half)) = ends(half + 1)
       self%errors(slots(half)) = halves(half)%error

@@ -40,7 +40,8 @@ module gauss_kronrod
 
   ! What one pair tells of the steering components on one interval.
   type :: rule_estimate
-    real(dp) :: error
+    real(dp) :: error  ! QUADPACK's estimate
+    real(dp) :: difference  ! between the two rules
     real(dp) :: magnitude  ! the integral of |f|
     logical :: saturated  ! the rules differ so much that `error` is merely the integral of |f - mean|
   end type rule_estimate
@@ -74,7 +75,7 @@ contains
     real(dp), intent(in) :: values(components, rule_size(key))
     real(dp), intent(out) :: integral(components)
     type(rule_estimate), intent(out) :: estimate
-    real(dp) :: difference(2), magnitude, variation
+    real(dp) :: difference(2), sizes(max_rule_size), deviations(max_rule_size), magnitude, variation
     integer :: i, n, component
 
     n = rule_size(key)
@@ -88,19 +89,25 @@ contains
       end do
     end if
 
-    magnitude = 0
-    do i = 1, n
-      magnitude = magnitude + kronrod_weights(i, key)*modulus(values(:steering, i), steering)
-    end do
-    variation = kronrod_weights(n/2 + 1, key)*deviation(n/2 + 1)
+    if (steering == 1) then
+      sizes(:n) = abs(values(1, :))
+      deviations(:n) = abs(values(1, :) - integral(1)/2)
+    else
+      sizes(:n) = sqrt(values(1, :)**2 + values(2, :)**2)
+      deviations(:n) = sqrt((values(1, :) - integral(1)/2)**2 + (values(2, :) - integral(2)/2)**2)
+    end if
+    magnitude = kronrod_weights(n/2 + 1, key)*sizes(n/2 + 1)
+    variation = kronrod_weights(n/2 + 1, key)*deviations(n/2 + 1)
     do i = 1, n/2
-      variation = variation + kronrod_weights(i, key)*(deviation(i) + deviation(n + 1 - i))
+      magnitude = magnitude + kronrod_weights(i, key)*(sizes(i) + sizes(n + 1 - i))
+      variation = variation + kronrod_weights(i, key)*(deviations(i) + deviations(n + 1 - i))
     end do
     integral = integral*(length/2)
 
     ! The difference is the error of the Gauss rule. The power 3/2 credits Kronrod's higher degree.
     estimate%magnitude = magnitude*abs(length/2)
-    estimate%error = modulus(difference, steering)*abs(length/2)
+    estimate%difference = modulus(difference, steering)*abs(length/2)
+    estimate%error = estimate%difference
     variation = variation*abs(length/2)
     if (variation > 0 .and. estimate%error > 0) then
       estimate%error = variation*min(1.0_dp, 200*estimate%error/variation)**1.5_dp
@@ -109,14 +116,6 @@ contains
       estimate%error = max(estimate%error, rounding_floor*estimate%magnitude)
     end if
     estimate%saturated = estimate%error == variation
-
-  contains
-
-    pure real(dp) function deviation(node)
-      integer, intent(in) :: node
-
-      deviation = modulus([values(1, node) - integral(1)/2, values(steering, node) - integral(steering)/2], steering)
-    end function deviation
   end subroutine apply_rule
 
   ! Kronrod's sum on [-1, 1], and its excess over Gauss's. Mirror nodes share a weight; every second one is Gauss's.
