@@ -15,6 +15,8 @@ f2py = [py, '-m', 'numpy.f2py', '--quiet', '--lower']
 
 # Without -frecursive, gfortran makes large local arrays static, and threads would share them.
 reentrant = ['-frecursive']
+# Otherwise no public procedure of a module is inlined in a shared library.
+inlining = meson.get_compiler('fortran').get_supported_arguments('-fno-semantic-interposition')
 
 quadpack_sources = files(
   'quadpack/kronrod_tables.f90',
@@ -22,12 +24,30 @@ quadpack_sources = files(
   'quadpack/adaptive_quadrature.f90',
 )
 subdir('quadpack')
+subdir('classic')
 subdir('sectors')
 subdir('integrand')
+
+reduction_sources = files(
+  'integrators/reduction_faces.f90',
+  'integrators/reduction_edges.f90',
+  'integrators/reduction_slice.f90',
+)
+test(
+  'reduction',
+  executable(
+    'test_reduction',
+    [reduction_sources, 'integrators/tests/test_reduction.f90'],
+    dependencies: own_quadpack,
+    build_by_default: false,
+  ),
+)
 
 # Each extension: its Fortran besides bindings/<name>.f90, and what it links.
 extensions = {
   'quadpack': {'sources': quadpack_callers, 'dependencies': own_quadpack},
+  'classic': {'sources': classic_sources, 'dependencies': classic_quadpack},
+  'reduction': {'sources': reduction_sources, 'dependencies': own_quadpack},
 }
 foreach name, extension : extensions
   bindings = files('bindings' / name + '.f90')
@@ -39,7 +59,7 @@ foreach name, extension : extensions
   py.extension_module(
     '_' + name,
     [wrappers, bindings, extension['sources']],
-    fortran_args: reentrant,
+    fortran_args: [reentrant, inlining],
     dependencies: [f2py_dep, extension['dependencies']],
     link_language: 'fortran',
     subdir: 'dcmcli',

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import comb
 
+from dcmcli.physics.graph import Graph
 from dcmcli.physics.polynomials import Monomial, Polynomial, without_zeros
 
 
@@ -46,12 +47,25 @@ class Variables:
         return polynomial
 
 
-def simplex_variables(lines: int) -> Variables:
-    """x_1, x_2, … themselves, each up to what the earlier ones have left; the last is the final rest."""
-    symbols = range(2 * (lines - 1))
-    positions = [*symbols[::2], len(symbols) - 1]
-    return Variables(
-        nested=tuple(level > 0 for level in range(lines - 1)),
-        parameters=tuple(tuple(int(symbol == position) for symbol in symbols) for position in positions),
-        jacobian=(0,) * len(symbols),
-    )
+def chain_variables(graph: Graph) -> Variables:
+    """The whole is divided among the chains of lines in series, and then each chain's total among its lines.
+
+    For one loop these are x_1, x_2, … themselves, each up to what the earlier ones have left.
+    """
+    nested: list[bool] = []
+
+    def divide(parts: int) -> list[set[int]]:
+        """For each share, the symbols that it is the product of. The last is the final rest."""
+        first = 2 * len(nested)
+        nested.extend(part > 0 for part in range(parts - 1))
+        last = 2 * len(nested) - 1
+        return [{symbol} for symbol in (*range(first, last, 2), last)] if parts > 1 else [set()]
+
+    factors: dict[int, set[int]] = {}
+    jacobian: list[int] = []
+    for chain, total in zip(graph.chains, divide(len(graph.chains)), strict=True):
+        factors.update((line, total | share) for line, share in zip(chain, divide(len(chain)), strict=True))
+        jacobian += [*total] * (len(chain) - 1)
+    symbols = range(2 * len(nested))
+    parameters = tuple(tuple(int(symbol in factors[line]) for symbol in symbols) for line in sorted(factors))
+    return Variables(tuple(nested), parameters, tuple(map(jacobian.count, symbols)))

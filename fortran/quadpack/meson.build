@@ -3,7 +3,7 @@ own_quadpack = declare_dependency(
   link_with: static_library(
     'own_quadpack',
     [quadpack_sources, 'epsilon_algorithm.f90', 'quadpack_interfaces.f90', 'entry_points.f90'],
-    fortran_args: [reentrant, '-ffp-contract=off'],
+    fortran_args: [reentrant, inlining, '-ffp-contract=off'],
     pic: true,
   ),
 )

@@ -1,0 +1,229 @@
+"""The paper's method to the letter: Re and Im at each ε as separate nested integrals on the real axis, then DQELG.
+
+The paper gives no tolerance for the levels, and the sum of DQAGE's estimates is thousands of times too large. So the
+tolerance is tightened in passes, and the error comes from repeating every integral twice on other nodes.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dcmcli.errors import InputError
+from dcmcli.methods.classic_forecast import duration, forecast
+from dcmcli.methods.classic_library import linked_dqelg, require_reentrant
+from dcmcli.methods.classic_nest import MOST_LEVELS_IN_ONE_PIECE, RealIntegral, build_nest, integrate_all
+from dcmcli.methods.direct import NO_ZERO
+from dcmcli.methods.extrapolation import epsilons, limit_of, wynn
+from dcmcli.methods.integrand import Unusable
+from dcmcli.methods.protocol import Estimate, Task
+from dcmcli.methods.result import NO_BOUND, SequenceTerm
+from dcmcli.methods.runtime import Runtime
+from dcmcli.methods.settings import MAX_TERMS, MIN_TERMS
+from dcmcli.physics.region import d_vanishes
+from dcmcli.physics.thresholds import normal_thresholds
+
+# The paper's nodes, and those of two checks. Near a singular end a mere shift would hardly change the error, so on
+# levels that may have one the checks crowd their nodes into the ends.
+SHIFTS = ((0.0, 0.0), (0.15, 0.0), (-0.15, 0.0))
+CROWDINGS = ((0.0, 0.0), (0.0, -1.0), (0.15, -0.8))
+SLACKS = (1, 2, 4)  # on the tolerance
+MARGIN = 3  # from the checks' root-mean-square deviation to the error
+
+LOOSEST, TIGHTEST = 0.1, 1e-14  # tolerances of a level, relative to the integral
+SETTLED = 0.03  # an extrapolation whose relative error seems larger than this may be off by any amount
+PATIENCE = 3  # terms without a better limit, after which noise is taken to have won
+USUAL_TERMS = 20  # for the forecast
+WORTH_A_FORECAST = 2.0  # seconds
+
+LIMITED = "integration.limit holds the error up; raise it, or integration.key"
+ROUNDING = "rounding holds the error up"
+TERMS = "the sequence has not settled; raise extrapolation.terms, or lower extrapolation.gamma"
+
+
+def error_from(deviations: Sequence[complex]) -> float:
+    return MARGIN * math.sqrt(np.mean(np.abs(deviations) ** 2))
+
+
+def unresolved(task: Task, epsilon: float) -> float:
+    """The share of the way from I(ε) to its limit that a nearby threshold may hide.
+
+    While ε exceeds the distance to it, the sequence behaves as if on the threshold, where I changes as a square root.
+    """
+    share = 0.0
+    for cut in normal_thresholds(task.problem):
+        masses = [math.sqrt(abs(task.problem.masses[line].real)) for line in cut.lines]
+        # How far the threshold moves when ε is added to each squared mass
+        blur = epsilon / task.unit * max(sum(masses) * sum(1 / mass for mass in masses if mass), 1)
+        distance = abs(cut.invariant - cut.position)
+        if distance < blur:
+            share = max(share, 2 * math.sqrt(distance / blur))
+    return share
+
+
+@dataclass(frozen=True)
+class Term:
+    """I(ε) in the user's normalization."""
+
+    value: complex
+    deviations: tuple[complex, ...]  # of the checks
+    limited: bool
+
+    @property
+    def error(self) -> float:
+        return error_from(self.deviations) + TIGHTEST * abs(self.value)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Of a pass so far."""
+
+    estimate: Estimate
+    noise: float  # what the errors of the integrals make of the newest estimate
+    limited: bool
+
+    @property
+    def error(self) -> float:
+        return abs(self.estimate.errors[0])
+
+
+class Calculation:
+    def __init__(self, task: Task, runtime: Runtime) -> None:
+        problem, settings = task.problem, task.settings
+        self.task = task
+        self.runtime = runtime
+        self.nest = build_nest(problem, settings)
+        # C vanishes only where whole chains do, and the outer levels divide among those. A massless line zeroes D too.
+        depth = len(self.nest.keys)
+        singular = len(problem.graph.chains) - 1 if all(problem.masses) else depth
+        self.warps = [
+            (crowding,) * singular + (shift,) * (depth - singular)
+            for crowding, shift in zip(CROWDINGS, SHIFTS, strict=True)
+        ]
+        self.terms = settings.extrapolation.terms if settings.extrapolation else None
+        self.extrapolates = not settings.epsilon and d_vanishes(problem)
+        self.epsilons = epsilons(task, self.terms or MAX_TERMS) if self.extrapolates else [settings.epsilon or 0.0]
+        is_complex = self.epsilons[0] or any(mass.imag for mass in problem.masses)
+        self.parts = (1, 1j) if is_complex else (1,)
+        self.evaluations = 0
+        self.size = math.inf  # of the first term, as last found
+
+    def integrals(self, epsilon: float, tolerance: float) -> list[RealIntegral]:
+        return [
+            RealIntegral(
+                self.nest, epsilon / self.task.unit, part == 1j, warps, slack * tolerance / abs(self.task.scale)
+            )
+            for warps, slack in zip(self.warps, SLACKS, strict=True)
+            for part in self.parts
+        ]
+
+    def term(self, epsilon: float, tolerance: float) -> Term:
+        found = integrate_all(self.integrals(epsilon, tolerance), self.runtime, f"ε = {epsilon:.4g}")
+        self.evaluations += sum(state.evaluations for state in found)
+        values = self.task.scale * np.reshape([state.value for state in found], (len(SLACKS), -1)) @ self.parts
+        if not np.isfinite(values).all():
+            raise Unusable("the integrand has left the range of double precision near a singularity")
+        deviations = tuple(complex(value - values[0]) for value in values[1:])
+        return Term(complex(values[0]), deviations, any(state.limited for state in found))
+
+    def measure(self) -> None:
+        """The size of the first term, which the tolerances refer to, from one rule on each level."""
+        single = replace(self.task.settings, key=(1,) * len(self.nest.keys), limit=(1,) * len(self.nest.keys))
+        nest = build_nest(self.task.problem, single)
+        integrals = [replace(own, nest=nest) for own in self.integrals(self.epsilons[0], 1.0)[: len(self.parts)]]
+        found = integrate_all(integrals, self.runtime, "first look")
+        self.evaluations += sum(state.evaluations for state in found)
+        self.size = abs(self.task.scale) * math.hypot(*(state.value for state in found))
+
+    def announce(self, tightness: float) -> None:
+        if len(self.nest.keys) <= MOST_LEVELS_IN_ONE_PIECE:
+            return
+        planned = self.epsilons[: self.terms or USUAL_TERMS]
+        groups = [self.integrals(epsilon, tightness * self.size) for epsilon in planned[:: -max(len(planned) // 3, 1)]]
+        usual, longest, rate = forecast([group[0] for group in groups], self.runtime)
+        count = len(planned) * len(groups[0])
+        if count * usual > WORTH_A_FORECAST:
+            self.runtime.observer.remarked(
+                f"classic: a pass of {count} integrals at a tolerance of {tightness:.1g} takes roughly "
+                f"{duration(count * usual)} on this machine, at {rate:.1e} evaluations a second on each thread; "
+                f"integration.limit allows {duration(count * longest)}. Tighter passes may follow."
+            )
+
+    def single_pass(self, tightness: float) -> Iterator[Outcome]:
+        term = self.term(self.epsilons[0], tightness * self.size)
+        self.size = abs(term.value)
+        notes = () if self.task.settings.epsilon else (NO_ZERO,)
+        errors = (term.error * sum(self.parts) + 0j,)
+        yield Outcome(Estimate((term.value,), errors, 0, notes=notes), abs(errors[0]), term.limited)
+
+    def sequence_pass(self, tightness: float) -> Iterator[Outcome]:
+        terms: list[Term] = []
+        least_error, idle = math.inf, 0
+        for epsilon in self.epsilons:
+            terms.append(self.term(epsilon, tightness * (abs(terms[-1].value) if terms else self.size)))
+            self.size = abs(terms[0].value)
+            outcome = self.extrapolated(terms)
+            yield outcome
+            drowned = 3 * outcome.noise > min(least_error, abs(outcome.estimate.values[0]))
+            idle = idle + 1 if drowned and not outcome.error < 0.9 * least_error else 0
+            least_error = min(least_error, outcome.error)
+            if not self.terms and idle >= PATIENCE:
+                return
+
+    def extrapolated(self, terms: Sequence[Term]) -> Outcome:
+        value, error, noise = terms[-1].value, NO_BOUND, 0.0
+        estimates: list[complex | None] = [None] * len(terms)
+        if len(terms) >= MIN_TERMS:
+            values = np.array([term.value for term in terms])
+            wobbles = np.array([term.deviations for term in terms]).T
+            limit = limit_of(values, wobbles, linked_dqelg)
+            estimates[2:] = map(complex, limit.estimates)
+            noise = error_from([wynn(values + wobble, linked_dqelg)[0][-1] - estimates[-1] for wobble in wobbles])
+            unseen = abs(value - limit.value) * unresolved(self.task, self.epsilons[len(terms) - 1])
+            found = limit.truncation + (MARGIN * abs(limit.noise) + unseen) * (1 + 1j)
+            if abs(found) < SETTLED * abs(limit.value):
+                value = limit.value
+                error = found if len(terms) >= (self.terms or 0) else NO_BOUND
+        sequence = tuple(
+            SequenceTerm(epsilon, term.value, term.error * (1 + 1j), estimate)
+            for epsilon, term, estimate in zip(self.epsilons, terms, estimates, strict=False)
+        )
+        return Outcome(Estimate((value,), (error,), 0, sequence), noise, any(term.limited for term in terms))
+
+
+def integrate(task: Task, runtime: Runtime) -> Iterator[Estimate]:
+    if task.settings.contour == "deformed":
+        raise InputError('integration.contour: "classic" stays on the real axis; remove the key, or use "dqage"')
+    require_reentrant()
+    calculation = Calculation(task, runtime)
+    run_pass = calculation.sequence_pass if calculation.extrapolates else calculation.single_pass
+    calculation.measure()
+    # The more levels, the more of their errors cancel; extrapolation magnifies what is left.
+    tightness = task.tolerance(calculation.size) / (calculation.size or 1) * 10.0 ** (len(calculation.nest.keys) - 3)
+    tightness = min(max(tightness / (100 if calculation.extrapolates else 1), TIGHTEST), LOOSEST)
+    best: Outcome | None = None
+    error_before, work_before = math.inf, 0
+    while True:
+        calculation.announce(tightness)
+        begin = calculation.evaluations
+        for outcome in run_pass(tightness):
+            if best is None or outcome.error <= best.error:
+                best = outcome
+            yield replace(best.estimate, evaluations=calculation.evaluations)
+        assert best is not None
+        work = calculation.evaluations - begin
+        stuck = not outcome.error < error_before / 2 and work_before > 0
+        obstacle = None
+        if stuck and outcome.noise < min(outcome.error, SETTLED * abs(outcome.estimate.values[0])) / 100:
+            obstacle = TERMS
+        elif stuck and outcome.limited and work < 1.5 * work_before:
+            obstacle = LIMITED
+        elif tightness <= TIGHTEST:
+            obstacle = LIMITED if outcome.limited else ROUNDING
+        if obstacle:
+            yield replace(best.estimate, evaluations=calculation.evaluations, obstacle=obstacle)
+            return
+        error_before, work_before = outcome.error, work
+        shortfall = task.tolerance(best.estimate.values[0]) / best.error
+        tightness = max(tightness * min(max(shortfall / 2, 0.01), 0.2), TIGHTEST)

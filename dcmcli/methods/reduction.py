@@ -1,0 +1,135 @@
+"""The paper's reduction method (its section 5.1), which shares neither integrand nor contour with the others.
+
+The paper cuts out the places where its Δ vanishes. Here a finite ε keeps Δ from zero, and is extrapolated away.
+"""
+
+import cmath
+import math
+from collections.abc import Iterator, Sequence
+
+from dcmcli.errors import InputError
+from dcmcli.methods.integrand import Unusable
+from dcmcli.methods.protocol import Estimate, Task
+from dcmcli.methods.reduction_integral import BoxForm, Term, box_form, integrate_at
+from dcmcli.methods.result import NO_BOUND, SequenceTerm
+from dcmcli.methods.runtime import Runtime
+from dcmcli.methods.settings import Settings
+from dcmcli.physics.problem import Problem
+from dcmcli.physics.quadratic_form import find_box
+from dcmcli.physics.region import d_vanishes
+
+# The cost of I(ε) hardly grows once ε is small, so the steps are long.
+FIRST_EPSILON = 1 / 64  # in units of the least squared mass
+RATIO = 16
+MOST_TERMS = 10
+INTEGRATION_SHARE = 0.5  # of the tolerance
+EARLY_SLACK = (30, 5)  # on the tolerance of the first terms, which have little weight in the limit
+
+NO_ZERO = "D has no zero, so the integral is real"
+STALLED = "the integrals of the reduction method have reached their limit of subintervals, or of rounding"
+TOO_SLOW = "I(ε) approaches its limit too slowly, or has none: the point may lie on a singularity"
+
+
+def refusal(problem: Problem) -> str | None:
+    """Why the method does not apply, or None if it does."""
+    if find_box(problem.graph) is None:
+        return "it applies only to the paper's planar and non-planar two-loop boxes"
+    if any(mass.imag for mass in problem.masses):
+        return "it needs real masses"
+    if problem.dimension != 4:
+        return "it needs diagram.dimension = 4"
+    if set(problem.powers) != {1}:
+        return "it needs every propagator to the first power"
+    return None
+
+
+def unused_settings(settings: Settings) -> tuple[str, ...]:
+    names = [f"integration.{name}" for name in ("key", "limit", "contour") if getattr(settings, name)]
+    names += ["[extrapolation]"] * bool(settings.extrapolation)
+    return (f"the reduction method chooses its own rules and ε, and does not use {', '.join(names)}",) if names else ()
+
+
+def least_scale(problem: Problem) -> float:
+    """I(ε) is singular where ε cancels a squared mass, so no series in ε reaches further than this."""
+    masses = [abs(mass.real) for mass in problem.masses if mass]
+    return float(min(masses or [abs(product) for row in problem.products for product in row if product]))
+
+
+def richardson(terms: Sequence[Term]) -> tuple[complex, float]:
+    """The polynomial through the terms, at ε = 0, and the error that it has from theirs."""
+    weights = [
+        math.prod(other.epsilon / (other.epsilon - term.epsilon) for other in terms if other is not term)
+        for term in terms
+    ]
+    pairs = list(zip(weights, terms, strict=True))
+    return sum((w * term.value for w, term in pairs), 0j), sum(abs(w) * term.error for w, term in pairs)
+
+
+def truncation_error(limits: Sequence[complex], noise: float) -> float:
+    """What further terms may change in the last of these successive limits.
+
+    The slowest approach to expect, on a threshold, is as √ε, and leaves a third of the last step still to go.
+    """
+    if len(limits) < 3:
+        return math.inf
+    step, step_before = abs(limits[-1] - limits[-2]), abs(limits[-2] - limits[-3])
+    if step <= noise or step <= step_before / 4:
+        return step / 2
+    return 1.5 * step**2 / (step_before - step) if step < step_before else math.inf
+
+
+def term_at(task: Task, form: BoxForm, epsilon: float, share: float, guess: complex, runtime: Runtime) -> Term:
+    """I(ε) in the user's normalization, to a share of the tolerance. Repeated if the guess proves much too large."""
+    evaluations = 0
+    while True:
+        tolerance = task.tolerance(guess)
+        stage = f"ε = {epsilon * task.unit:.3g}"
+        term = integrate_at(form, epsilon, max(share * tolerance / abs(task.factor), 1e-300), runtime, stage)
+        evaluations += term.evaluations
+        guess = task.factor * term.value
+        if not task.tolerance(guess) < 0.8 * tolerance:
+            return Term(epsilon, guess, abs(task.factor) * term.error, evaluations)
+
+
+def integrate(task: Task, runtime: Runtime) -> Iterator[Estimate]:
+    problem, settings = task.problem, task.settings
+    box = find_box(problem.graph)
+    if (reason := refusal(problem)) or box is None:
+        raise InputError(f'integration.method: "reduction" cannot evaluate this integral, as {reason}; use "auto"')
+    form = box_form(problem, box)
+    notes = unused_settings(settings)
+    unknown = complex(math.inf)  # as a guess, it buys the roughest estimate
+
+    if settings.epsilon:
+        term = term_at(task, form, settings.epsilon / task.unit, INTEGRATION_SHARE, unknown, runtime)
+        yield Estimate((term.value,), (term.error * (1 + 1j),), term.evaluations, notes=notes, obstacle=STALLED)
+        return
+
+    real = not d_vanishes(problem)
+    notes += ("I(ε) was extrapolated to ε = 0 by polynomials", *[NO_ZERO] * real)
+    terms: list[Term] = []
+    limits: list[complex] = []
+    sequence: list[SequenceTerm] = []
+    for index in range(MOST_TERMS):
+        epsilon = FIRST_EPSILON * least_scale(problem) / RATIO**index
+        share = INTEGRATION_SHARE * (EARLY_SLACK[index] if index < len(EARLY_SLACK) else 1)
+        term = term_at(task, form, epsilon, share, limits[-1] if limits else unknown, runtime)
+        if not cmath.isfinite(term.value):
+            raise Unusable("the reduction formula has met a number that is not finite")
+        terms.append(term)
+        limit, noise = richardson(terms)
+        limits.append(limit)
+        sequence.append(SequenceTerm(epsilon * task.unit, term.value, term.error * (1 + 1j), limit if index else None))
+        truncation = truncation_error(limits, noise)
+        error = noise + truncation
+        stalled = truncation < noise and term.error > 2 * share * task.tolerance(limit)
+        yield Estimate(
+            (complex(limit.real) if real else limit,),
+            (NO_BOUND if error == math.inf else complex(error, 0 if real else error),),
+            sum(term.evaluations for term in terms),
+            tuple(sequence),
+            notes,
+            STALLED if stalled else TOO_SLOW if index == MOST_TERMS - 1 else None,
+        )
+        if stalled:
+            return

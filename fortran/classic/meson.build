@@ -1,0 +1,36 @@
+classic_sources = [
+  files('thread_slot.c', 'thread_context.f90', 'classic_nest.f90', 'classic_replay.f90'),
+  quadpack_callers,
+]
+
+fs = import('fs')
+classic_quadpack = []
+names = []
+foreach library : get_option('quadpack')
+  names += fs.name(library)
+  if fs.is_absolute(library)
+    if not fs.is_file(library)
+      error('The option quadpack names @0@, which does not exist'.format(library))
+    endif
+    classic_quadpack += declare_dependency(link_args: [library, '-Wl,-rpath,' + fs.parent(library)])
+  else
+    found = dependency(library, required: false, method: 'pkg-config')
+    classic_quadpack += found.found() ? found : meson.get_compiler('fortran').find_library(library)
+  endif
+endforeach
+
+if names.length() == 0
+  classic_quadpack = own_quadpack
+else
+  # An extension may be linked with symbols missing, and would fail only on import.
+  if not meson.get_compiler('fortran').links('call dqage(); call dqelg(); end', dependencies: classic_quadpack)
+    error('DQAGE and DQELG cannot be linked from the option quadpack; list also the libraries that they need (D1MACH)')
+  endif
+  classic_sources += files('../quadpack/quadpack_interfaces.f90')
+endif
+
+classic_sources += configure_file(
+  input: 'quadpack_origin.f90.in',
+  output: 'quadpack_origin.f90',
+  configuration: {'LIBRARIES': ', '.join(names)},
+)
