@@ -138,6 +138,7 @@ class Benchmark:
     def draw_precision(self, path: Path) -> None:
         with saved_figure(path) as figure:
             self.draw_curves(figure.subplots())
+        print(f"\n![Reported error against time at f_s = 10](figures/{path.name})")
 
     def draw_curves(self, axes: "Axes") -> None:
         for box, marker in ((PLANAR, "o"), (NONPLANAR, "s")):

@@ -41,6 +41,8 @@ FAMILIES = (
     Family("triangle", partial(samples.polygon, 3), 12, PLAIN + EXTRAPOLATED + ("classic",), (3, 7)),
     Family("triangle-epsilon", samples.triangle_at_finite_epsilon, 4, ("auto", "dqage, real contour"), (3, 7)),
     Family("box", partial(samples.polygon, 4), 12, PLAIN + EXTRAPOLATED[:1], (3, 6)),
+    Family("on-threshold", samples.polygon_on_threshold, 6, PLAIN, (3, 5), ("on threshold",)),
+    Family("many-scales", samples.polygon_of_many_scales, 8, PLAIN, (3, 5), ("many scales",)),
     Family("pentagon", partial(samples.polygon, 5), 4, PLAIN, (3, 5)),
     Family("photon-triangle", samples.photon_triangle, 6, PLAIN, (3, 7), TWO_SIDES),
     Family("sunrise", samples.sunrise, 8, PLAIN, (3, 7)),

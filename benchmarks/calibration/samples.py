@@ -83,16 +83,38 @@ def bubble(random: Random, region: str) -> Sample:
     return Sample(tables, value(closed_forms.bubble, s, masses, powers, dimension))
 
 
-def polygon(size: int, random: Random, region: str, epsilon: float = 0.0) -> Sample:
-    """Line i joins vertices i and i + 1, counted from 0, so the legs i + 1 … j lie between lines i and j."""
-    masses = squared_masses(random, size)
-    invariants = {
+def below_thresholds(random: Random, masses: Sequence[float]) -> dict[tuple[int, int], float]:
+    """An invariant for the cut through each pair of lines. Anomalous thresholds may still be passed."""
+    return {
         (i, j): round(random.uniform(-1, 0.8) * (math.sqrt(masses[i]) + math.sqrt(masses[j])) ** 2, 4)
-        for i, j in combinations(range(size), 2)
+        for i, j in combinations(range(len(masses)), 2)
     }
+
+
+def polygon(size: int, random: Random, region: str, epsilon: float = 0.0) -> Sample:
+    masses = squared_masses(random, size)
+    invariants = below_thresholds(random, masses)
     invariants[0, 2] = energy(random, region, [masses[0], masses[2]])
     if region == "above threshold" and random.random() < 0.5:
         invariants[0, 1] = energy(random, region, masses[:2])
+    return one_loop(masses, invariants, epsilon)
+
+
+def polygon_on_threshold(random: Random, _region: str) -> Sample:
+    roots = [random.randint(5, 17) for _ in range(random.choice((3, 4)))]
+    masses = [root**2 / 100 for root in roots]
+    return one_loop(masses, {**below_thresholds(random, masses), (0, 2): (roots[0] + roots[2]) ** 2 / 100})
+
+
+def polygon_of_many_scales(random: Random, _region: str) -> Sample:
+    masses = [draw(random, 1e-5, 10) for _ in range(random.choice((3, 4)))]
+    pairs = combinations(range(len(masses)), 2)
+    return one_loop(masses, {pair: random.choice((-1, 1)) * draw(random, 1e-2, 100) for pair in pairs})
+
+
+def one_loop(masses: Sequence[float], invariants: dict[tuple[int, int], float], epsilon: float = 0.0) -> Sample:
+    """Line i joins vertices i and i + 1, counted from 0, so the legs i + 1 … j lie between lines i and j."""
+    size = len(masses)
     kinematics: dict[str, Any] = {"p_sq": [invariants[0, size - 1], *(invariants[i, i + 1] for i in range(size - 1))]}
     for (i, j), invariant in invariants.items():
         if 1 < j - i < size - 1:
