@@ -78,8 +78,7 @@ def _default_positions(cuts: Sequence[Cut]) -> list[float]:
 
 def _is_singular(position: float, cuts: Sequence[Cut]) -> bool:
     return any(
-        math.isclose(cut.direction * position, chart.start, rel_tol=1e-12)
-        and (chart.powers[0] <= 0 if index == 0 else chart.powers[0] < 0)
+        math.isclose(cut.direction * position, chart.start, rel_tol=1e-12) and (chart.powers[0] < (0 if index else 1))
         for cut in cuts
         for index, chart in enumerate(cut.charts)
     )
@@ -160,9 +159,7 @@ def check_dispersion(curve: Curve, positions: Sequence[float] | None, tolerance:
     positions = list(dict.fromkeys(positions or _default_positions(cuts)))
     if len(positions) > MAX_ROWS:
         raise InputError(f"the dispersion relation is checked at up to {MAX_ROWS} points; take a larger step")
-    left_out = {
-        at: "the principal value may be infinite on this threshold" for at in positions if _is_singular(at, cuts)
-    }
+    left_out = {at: "Im I may be too singular on this threshold" for at in positions if _is_singular(at, cuts)}
     curve.compute([(at, DIRECT_SHARE * tolerance) for at in positions if at not in left_out], "Re I")
     left_out |= curve.failures
     positions = [at for at in positions if at not in left_out]

@@ -113,13 +113,18 @@ def _has_value(result: Result) -> bool:
 
 
 def _with_free_s(config: Config) -> Config:
-    """With two or three legs, s is one of the p_sq; give it its own key, so that it can vary."""
+    """Give s a key of its own where the others would hold it fixed: as one of the p_sq, or through t and u."""
     problem = config.problem
-    legs = len(problem.graph.legs)
-    if legs > 3:
+    count = len(problem.graph.legs)
+    given = config.resolved.get("kinematics", {})
+    if count > 4 or (count == 4 and not all(given.keys() & names for names in ({"t", "s13"}, {"u", "s14"}))):
         return config
-    others = {f"s{leg + 1}": float(problem.invariant([leg])) for leg in range(legs - 1) if legs == 3}
-    kinematics = {**others, "s": float(problem.invariant([legs - 1]))}
+    channels = {
+        2: {"s": [0]},
+        3: {"s1": [0], "s2": [1], "s": [2]},
+        4: {"s1": [0], "s2": [1], "s3": [2], "s4": [3], "s": [0, 1], "t": [0, 2]},
+    }
+    kinematics = {name: float(problem.invariant(legs)) for name, legs in channels[count].items()}
     return load({**config.resolved, "kinematics": kinematics, "scan": {}})
 
 

@@ -64,7 +64,7 @@ def _branches(problem_at: ProblemAt, scale: float) -> list[Branch]:
         slope = float(moved.invariant(threshold.legs) - origin.invariant(threshold.legs)) / scale
         if slope:
             position = float(f"{(threshold.position - threshold.invariant) / slope:.13g}") + 0.0
-            name = channel_name(threshold.legs, len(origin.graph.legs))
+            name = channel_name(threshold.legs, len(origin.graph.legs)) if len(origin.graph.legs) > 3 else "s"
             power = _threshold_power(origin, threshold)
             found.append(Branch(position, 1 if slope > 0 else -1, threshold.position / abs(slope), power, name))
     return found

@@ -44,6 +44,12 @@ def test_both_cuts_are_used(dcm):
     assert [(cut["channel"], cut["thresholds"]) for cut in record["cuts"]] == [("s", [4]), ("u", [-1])]
 
 
+def test_t_stays_fixed_where_the_config_gives_u_in_place_of_s(dcm):
+    box = '[diagram]\nname = "box"\nmasses = [1, 1, 1, 1]\n[kinematics]\np_sq = 0\nt = -1\nu = 0.5'
+    code, record = checked(dcm, box, "--rel-tol", "0.1")
+    assert (code, len(record["points"]), len(record["cuts"])) == (0, 21, 1)
+
+
 def test_a_cut_begins_at_its_anomalous_threshold(dcm):
     code, record = checked(dcm, TRIANGLE, "--set=kinematics.s1=3", "--set=kinematics.s2=3", "--fs=1", "--rel-tol=1e-2")
     assert code == 0
