@@ -42,6 +42,7 @@ class Cell:
     index: int = 0  # which of the cells in the arrays this is
     smoothing: int | None = None  # the order of the map that flattens the faces; None leaves it to the integrator
     rough: bool = False  # it has logarithms or thin layers on its faces, which bisection is slow to resolve
+    cornered_axes: int = 0  # the integrand is not smooth at the corners of the first so many axes
 
     @property
     def packed(self) -> tuple[tuple[int, int, int, int], NDArray[np.int32], Floats]:

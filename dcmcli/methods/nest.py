@@ -29,12 +29,15 @@ from dcmcli.methods.runtime import Floats, Runtime
 from dcmcli.methods.settings import Settings
 
 SKEW = 0.25
-VARIATIONS = (1.0, 0.4, 2.5, 0.6)  # of the tolerance, among the passes of one effort
+VARIATIONS = (0.0, -0.5, 0.5, -0.25)  # of the tolerance, in steps, among the passes of one effort
 DEFAULT_LIMIT = 200
-FEW_DIMENSIONS = 4  # up to here a pass is cheap, and subdivision pays from the start
+FEW_DIMENSIONS = 4  # up to here subdivision pays from the start
 MOST_DIMENSIONS = 9
-TIGHTENING = 4.0
 TIGHTEST = 3e-14
+
+# The error over the range of so many passes: about five standard errors of their mean, since they are so few.
+# It falls no further, as the part of the error that they share does not average out.
+COVERAGE = {3: 2.0, 4: 1.3, 5: 0.8, 6: 0.6, 7: 0.5}
 
 
 @dataclass(frozen=True)
@@ -43,14 +46,26 @@ class Effort:
     tolerance: float  # of each level, against the integral of |f|; 1 is a single interval on each axis
 
     @property
-    def window(self) -> int:
-        """The number of passes that an error rests on."""
+    def few(self) -> bool:
+        return len(self.keys) <= FEW_DIMENSIONS
+
+    @property
+    def least_passes(self) -> int:
+        """That an error rests on."""
         return 4 if len(self.keys) < FEW_DIMENSIONS else 3
 
     @property
-    def coverage(self) -> float:
-        """The error is so many times their range: six standard errors of their mean, as they are so few."""
-        return 6 / self.window
+    def most_passes(self) -> int:
+        """In many dimensions more passes are cheaper than the next effort."""
+        return 4 if self.few else max(COVERAGE)
+
+    @property
+    def step(self) -> float:
+        """The least factor to tighten by. In six dimensions it already makes a pass some four times longer."""
+        return 4.0 if self.few else 2.0
+
+
+History = Sequence[tuple[Effort, Pass]]
 
 
 def per_axis(numbers: tuple[int, ...] | None, default: int, dimensions: int) -> tuple[int, ...]:
@@ -60,24 +75,23 @@ def per_axis(numbers: tuple[int, ...] | None, default: int, dimensions: int) -> 
 def skew(number: int, dimensions: int) -> Floats:
     """Within any three passes each axis leans left, leans right and stays near the middle."""
     turns = np.random.default_rng(0).permuted(np.tile([-1.0, 0.0, 1.0], (dimensions, 1)), axis=1)
-    return np.asarray(
-        np.exp(SKEW * (turns[:, number % 3] + np.random.default_rng(number).uniform(-0.3, 0.3, dimensions)))
-    )
+    jitter = np.random.default_rng(number).uniform(-0.4, 0.4, dimensions)
+    return np.asarray(np.exp(SKEW * (turns[:, number % 3] + jitter)))
 
 
-def rules_for(effort: Effort, limits: tuple[int, ...], history: Sequence[tuple[Effort, Pass]], cells: int) -> Rules:
+def rules_for(effort: Effort, limits: tuple[int, ...], history: History, cells: int) -> Rules:
     """At a singular end point the error keeps its sign and follows the tolerance, so that must vary as well."""
-    dimensions = len(limits)
+    skews = skew(len(history), len(limits))
     if effort.tolerance == 1:
-        return Rules(effort.keys, (1,) * dimensions, skew(len(history), dimensions), 0.0, 1.0)
-    tolerance = effort.tolerance * VARIATIONS[sum(own == effort for own, _ in history) % len(VARIATIONS)]
+        return Rules(effort.keys, (1,) * len(limits), skews, 0.0, 1.0)
+    tolerance = effort.tolerance * effort.step ** VARIATIONS[sum(own == effort for own, _ in history) % len(VARIATIONS)]
     scale = history[-1][1].magnitude / math.sqrt(cells) if history else 0.0
-    return Rules(effort.keys, limits, skew(len(history), dimensions), tolerance * scale, tolerance)
+    return Rules(effort.keys, limits, skews, tolerance * scale, tolerance)
 
 
-def spread(values: Sequence[Complexes] | Complexes) -> Complexes:
-    """The range of Re and of Im."""
-    return np.asarray(np.ptp(np.real(values), axis=0) + 1j * np.ptp(np.imag(values), axis=0))
+def spread(values: Complexes) -> Complexes:
+    """The range of Re and of Im in each column."""
+    return np.asarray(np.ptp(values.real, axis=0) + 1j * np.ptp(values.imag, axis=0))
 
 
 def limits_reached(latest: Pass) -> str | None:
@@ -87,38 +101,51 @@ def limits_reached(latest: Pass) -> str | None:
     return f"integration.limit held back the subdivision in dimension{'s' * (len(axes) > 1)} {', '.join(axes)}"
 
 
-def next_effort(history: Sequence[tuple[Effort, Pass]], settings: Settings, aim: float, settled: bool) -> Effort:
-    """`aim` is the error wanted, against the integral of |f|. `settled` says that the latest passes are within it."""
-    effort, few = history[-1][0], len(history[-1][0].keys) <= FEW_DIMENSIONS
-    alike = sum(own == effort for own, _ in history[-effort.window :])
-    if alike < effort.window and (settled or alike == 1) and not (few and effort.tolerance == 1):
-        return effort
-    if settings.key is None and effort.keys[0] == 1:  # here the next rule gains more for its points than bisection
-        return replace(effort, keys=(2,) * len(effort.keys))
-    # Steps lengthen while they change nothing, as when the tolerance is above all estimates, or the limits are met.
-    step, costs = TIGHTENING, list({own: one.evaluations for own, one in history}.values())
-    for before in costs[-2:-5:-1]:
-        if costs[-1] > 1.3 * before:
-            break
-        step *= step
-    if few:  # the true error goes roughly as the square of the tolerance that QUADPACK's estimate is held to
-        step = max(step, min(effort.tolerance / (20 * math.sqrt(aim)), 100))
-    return replace(effort, tolerance=max(effort.tolerance / step, TIGHTEST))
+def latest_alike(history: History, request: Request) -> Complexes:
+    """The values from each pass at the latest effort."""
+    return np.array([request.weights @ one.outputs for own, one in history if own == history[-1][0]])
 
 
-def integrals(history: Sequence[tuple[Effort, Pass]], request: Request, evaluations: int, scheme: Scheme) -> Integrals:
-    """The mean of the passes at the latest effort, with an error from the range of the last few."""
+def integrals(history: History, request: Request, evaluations: int, scheme: Scheme) -> Integrals:
+    """The mean of the passes at the latest effort. While they are too few for an error, earlier ones stand in."""
     effort, latest = history[-1]
-    window = np.array([request.weights @ one.outputs for _, one in history[-effort.window :]])
-    values = window[[own == effort for own, _ in history[-effort.window :]]].mean(axis=0)
+    alike = latest_alike(history, request)
+    window = np.array([request.weights @ one.outputs for _, one in history[-max(len(alike), effort.least_passes) :]])
+    values = alike.mean(axis=0)
+    coverage = COVERAGE[min(max(len(window), min(COVERAGE)), max(COVERAGE))]
     rounding = rounding_errors(values, request, latest.magnitude)
-    errors = effort.coverage * spread(window) + rounding
+    errors = coverage * spread(window) + rounding
     obstacle = limits_reached(latest) if effort.tolerance < 1 else None
-    if len(window) < effort.window:
+    if len(window) < effort.least_passes:
         errors = np.full(len(values), NO_BOUND)
     elif np.all(np.abs(errors) <= 1.5 * np.abs(rounding)):
         obstacle = AT_ROUNDING
-    return Integrals(values, errors, 2 * effort.coverage * (window - values), evaluations, scheme, obstacle)
+    return Integrals(values, errors, 2.5 * coverage * (window - values), evaluations, scheme, obstacle)
+
+
+def next_effort(history: History, request: Request, found: Integrals, settings: Settings) -> Effort:
+    effort, latest = history[-1]
+    alike = latest_alike(history, request)
+    hoped = COVERAGE[effort.most_passes] * spread(alike) + rounding_errors(found.values, request, latest.magnitude)
+    wanted = request.tolerance(replace(found, errors=hoped))
+    margin = 1.5 if len(alike) == 2 else 1.0  # the range will still widen
+    promising = len(alike) == 1 or margin * np.abs(hoped).max() <= wanted
+    if len(alike) < effort.most_passes and promising and not (effort.few and effort.tolerance == 1):
+        return effort
+    if settings.key is None and effort.keys[0] == 1:  # here the next rule gains more for its points than bisection
+        return replace(effort, keys=(2,) * len(effort.keys))
+    if max(settings.limit or (DEFAULT_LIMIT,)) == 1:
+        return replace(effort, tolerance=TIGHTEST)
+    # Steps lengthen while they change nothing, as when the tolerance is above all estimates, or the limits are met.
+    step, costs = effort.step, list({own: one.evaluations for own, one in history}.values())
+    for before in costs[-2:-6:-1]:
+        if costs[-1] > 1.1 * before:
+            break
+        step *= step
+    if effort.few:  # the true error goes roughly as the square of the tolerance that QUADPACK's estimate is held to
+        aim = wanted / (np.abs(request.weights).sum(axis=1).max() * latest.magnitude or 1)
+        step = max(step, min(effort.tolerance / (20 * math.sqrt(max(aim, TIGHTEST))), 100))
+    return replace(effort, tolerance=max(effort.tolerance / step, TIGHTEST))
 
 
 def refine(scheme: Scheme, request: Request, task: Task, runtime: Runtime) -> Iterator[Integrals]:
@@ -139,8 +166,8 @@ def refine(scheme: Scheme, request: Request, task: Task, runtime: Runtime) -> It
     effort = Effort(per_axis(settings.key, 2 if dimensions <= FEW_DIMENSIONS else 1, dimensions), 1.0)
     limits = per_axis(settings.limit, DEFAULT_LIMIT, dimensions)
     history: list[tuple[Effort, Pass]] = []
-    evaluations, retreats, spent = 0, 0, 0
-    while spent < effort.window:
+    evaluations, retreats = 0, 0
+    while True:
         cells = scheme.cells(request.outputs)
         rules = rules_for(effort, limits, history, len(cells))
         try:
@@ -152,13 +179,8 @@ def refine(scheme: Scheme, request: Request, task: Task, runtime: Runtime) -> It
         evaluations += latest.evaluations
         history.append((effort, latest))
         found = integrals(history, request, evaluations, scheme)
-        spent += effort.tolerance <= TIGHTEST
-        yield found if found.obstacle or spent < effort.window else replace(found, obstacle=AT_ROUNDING)
-        if found.obstacle == AT_ROUNDING:
+        exhausted = sum(own.tolerance <= TIGHTEST for own, _ in history) >= effort.least_passes
+        yield replace(found, obstacle=found.obstacle or AT_ROUNDING) if exhausted else found
+        if exhausted or found.obstacle == AT_ROUNDING:
             return
-        change = effort.coverage * spread([request.weights @ one.outputs for own, one in history if own == effort])
-        wanted = request.tolerance(replace(found, errors=change + rounding_errors(change, request, latest.magnitude)))
-        aim = wanted / (np.abs(request.weights).sum(axis=1).max() * latest.magnitude or 1)
-        effort = next_effort(history, settings, max(aim, TIGHTEST), bool(np.abs(change).max() <= wanted))
-        if max(limits) == 1 and effort.tolerance < 1:  # no tolerance can change anything
-            effort = replace(effort, tolerance=TIGHTEST)
+        effort = next_effort(history, request, found, settings)

@@ -12,6 +12,7 @@ from dcmcli.quadpack import IER_LIMIT, Quadrature
 
 MANY_CELLS = 12  # enough to keep the cores busy with whole cells
 MOST_PIECES = 64
+CROWDING = 0.8  # on axes with singular corners; a full 1 would cost the middle more than it gains the ends
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,8 @@ def run_jobs(piece: tuple[Rules, tuple[Job, ...]], stop: StopFlag) -> Floats:
     for cell, node in jobs:
         own = slice(-cell.dimensions, None)
         width = 2 * cell.outputs + 2
-        arguments = rules.keys[own], rules.limits[own], rules.skew[own], rules.epsabs, rules.epsrel
+        crowding = CROWDING * (np.arange(cell.dimensions) < (cell.dimensions if cell.rough else cell.cornered_axes))
+        arguments = rules.keys[own], rules.limits[own], rules.skew[own], crowding, rules.epsabs, rules.epsrel
         report, status = kernel.compiled().nested_integral(
             *cell.packed, *arguments, [node or 0.0], node is not None, stop, width + cell.dimensions
         )

@@ -9,7 +9,7 @@ import numpy as np
 from dcmcli.methods.choice import choose_scheme, needs_sectors
 from dcmcli.methods.direct import at_one_epsilon
 from dcmcli.methods.extrapolation import Limit, epsilons, larger, limit_of
-from dcmcli.methods.integrand import Integrals, Output, Request, moduli
+from dcmcli.methods.integrand import ROUNDING, Integrals, Output, Request, moduli
 from dcmcli.methods.integrators import choose_integrator
 from dcmcli.methods.protocol import Estimate, Task
 from dcmcli.methods.result import NO_BOUND, SequenceTerm
@@ -105,13 +105,18 @@ def extrapolate(task: Task, runtime: Runtime) -> Iterator[Estimate]:
         scheme = choose_scheme(task, request.outputs[0].epsilon, runtime)
         name, integrator = choose_integrator(task, scheme.cells(request.outputs))
         last_try = bool(fixed) or count == MAX_TERMS
-        for found in integrator(scheme, request, task, runtime):
+        for number, found in enumerate(integrator(scheme, request, task, runtime)):
             limit = plan.limit(found)
             estimate = plan.estimate(found, limit, evaluations, name)
             yield estimate
-            short = abs(limit.truncation) > task.tolerance(limit.value) * (1 if last_try else 0.5)
-            if short and abs(limit.truncation) > 2 * abs(limit.noise) and np.isfinite(found.errors).all():
+            truncation, allowed = abs(limit.truncation), task.tolerance(limit.value)
+            if shared and number == 0 and not last_try:  # the first, rough sums already show how the sequence settles
+                short = truncation > allowed / 10 and truncation > 1e4 * ROUNDING * abs(limit.value)
+            else:
+                known = bool(np.isfinite(found.errors).all())
+                short = known and truncation > max(allowed * (1 if last_try else 0.5), 2 * abs(limit.noise))
+            if short:
                 break
-        if not short or last_try or abs(limit.truncation) < abs(limit.noise):
+        if not short or last_try:
             return
-        count, evaluations = min(count + (8 if deformed else 3), MAX_TERMS), estimate.evaluations
+        count, evaluations = min(count + (4 if shared else 3), MAX_TERMS), estimate.evaluations

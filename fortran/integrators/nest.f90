@@ -15,6 +15,7 @@ module nest
       type(quadrature), allocatable :: levels(:)
       real(dp) :: epsabs, epsrel
       real(dp), allocatable :: skew(:) !< scales the odds y / (1 - y) of each axis, and so moves all nodes
+      real(dp), allocatable :: crowding(:) !< 1 crowds the nodes of an axis at its ends, as the square; 0 does not
       real(dp), allocatable :: y(:, :), y_bar(:, :) !< a block, with the outer axes at their present nodes
       real(dp), allocatable :: re(:, :), im(:, :) !< (point, output) of the latest grid
       real(dp), allocatable :: held_back(:) !< on each axis, the integrals that its limit cut short
@@ -25,10 +26,10 @@ module nest
 contains
 
    !> Integrate over the axes after the first size(outer), which stand at the nodes `outer`.
-   subroutine integrate_nest(f, keys, limits, skew, epsabs, epsrel, outer, stop_flag, report, status)
+   subroutine integrate_nest(f, keys, limits, skew, crowding, epsabs, epsrel, outer, stop_flag, report, status)
       class(integrand_t), allocatable, intent(inout) :: f !< is used up
       integer, intent(in) :: keys(:), limits(:)
-      real(dp), intent(in) :: skew(:), epsabs, epsrel, outer(:)
+      real(dp), intent(in) :: skew(:), crowding(:), epsabs, epsrel, outer(:)
       integer(int32), volatile, intent(inout) :: stop_flag !< set by another thread
       real(dp), intent(out) :: report(:) !< the value, the evaluations, and held_back
       integer, intent(out) :: status
@@ -41,6 +42,7 @@ contains
       self%epsabs = epsabs
       self%epsrel = epsrel
       self%skew = skew
+      self%crowding = crowding
       room = max_batch*maxval(rule_size(keys)) + lanes
       allocate (self%levels(size(keys)), self%re(room, self%f%outputs), self%im(room, self%f%outputs))
       allocate (self%y(lanes, size(keys)), self%y_bar(lanes, size(keys)), self%held_back(size(keys)), source=0.0_dp)
@@ -54,17 +56,19 @@ contains
       status = self%status
    end subroutine integrate_nest
 
-   elemental subroutine skewed(skew, node, y, y_bar, stretch)
-      real(dp), intent(in) :: skew, node
+   elemental subroutine map_nodes(skew, crowding, node, y, y_bar, stretch)
+      real(dp), intent(in) :: skew, crowding, node
       real(dp), intent(out) :: y, y_bar, stretch
       real(dp) :: rest, norm
 
       rest = max(1 - node, epsilon(node)/4)
-      norm = 1/(skew*node + rest)
-      y = skew*node*norm
-      y_bar = rest*norm
-      stretch = skew*norm*norm
-   end subroutine skewed
+      y = skew*node*(1 - crowding + crowding*node*(1 + 2*rest))
+      y_bar = rest*(1 - crowding + crowding*rest*(1 + 2*node))
+      norm = 1/(y + y_bar)
+      y = y*norm
+      y_bar = y_bar*norm
+      stretch = skew*norm*norm*(1 - crowding + 6*crowding*node*rest)
+   end subroutine map_nodes
 
    !> Put an axis at a node, and give the derivative of its map.
    real(dp) function settle(self, axis, node) result(stretch)
@@ -73,7 +77,7 @@ contains
       real(dp), intent(in) :: node
       real(dp) :: y, y_bar
 
-      call skewed(self%skew(axis), node, y, y_bar, stretch)
+      call map_nodes(self%skew(axis), self%crowding(axis), node, y, y_bar, stretch)
       self%y(:, axis) = y
       self%y_bar(:, axis) = y_bar
    end function settle
@@ -140,7 +144,8 @@ contains
       last = size(self%levels)
       do
          n = self%levels(last)%wanted
-         call skewed(self%skew(last), self%levels(last)%nodes(:n), y(:n), y_bar(:n), stretch(:n))
+         call map_nodes(self%skew(last), self%crowding(last), self%levels(last)%nodes(:n), &
+                        y(:n), y_bar(:n), stretch(:n))
          call evaluate_points(self, reshape(y(:n), [n, 1]), reshape(y_bar(:n), [n, 1]))
          call gather(self%re(:n, :), self%im(:n, :), weight*stretch(:n), values(:, :n))
          call self%levels(last)%supply(values)
@@ -167,8 +172,8 @@ contains
       key = self%levels(last)%key
       n = size(nodes)
       call rule_nodes(key, 0.0_dp, 1.0_dp, inner)
-      call skewed(self%skew(last - 1), nodes, y, y_bar, stretch)
-      call skewed(self%skew(last), inner, inner_y, inner_y_bar, inner_stretch)
+      call map_nodes(self%skew(last - 1), self%crowding(last - 1), nodes, y, y_bar, stretch)
+      call map_nodes(self%skew(last), self%crowding(last), inner, inner_y, inner_y_bar, inner_stretch)
       stretch = weight*stretch
       do j = 1, size(inner)
          grid(n*j - n + 1:n*j, 1) = y

@@ -106,4 +106,6 @@ class Layout:
                 [number for output in outputs for number in (output.epsilon, output.eps.real, output.eps.imag)],
             ]
         )
-        return Cell(KIND, len(self.splits), len(outputs), self.integers, reals)
+        return Cell(
+            KIND, len(self.splits), len(outputs), self.integers, reals, cornered_axes=len(self.problem.graph.chains) - 1
+        )
