@@ -1,26 +1,53 @@
-"""Which scheme suits a problem."""
+"""Which scheme suits a problem: the matrix kernel on one cube, or sectors. The bounds are measured ones."""
 
 from dcmcli.methods.integrand import Output, Scheme
 from dcmcli.methods.matrix.scheme import MatrixScheme
 from dcmcli.methods.protocol import Task
 from dcmcli.methods.runtime import Runtime
 from dcmcli.physics.problem import Problem
-from dcmcli.physics.sectors import pieces
+from dcmcli.physics.sectors import sharp_thresholds, whole
 
 WIDEST_HIERARCHY = 300  # of the largest scale over the least squared mass, for the matrix kernel
+PAYING_HIERARCHY = 40  # from here on sectors are the faster, beyond one loop and up to PAYING_LINES
+PAYING_LINES = 9
+LEAST_RATE = 0.9  # of an end point that the matrix kernel can take
+PINCHED = 0.005  # a distance from a sharp threshold
+DEAR_PASS = 6  # from so many lines on, one pass of dqage over every sector takes hours
+
+
+def lightest(problem: Problem, epsilon: float) -> float:
+    return min(abs(complex(mass) - 1j * epsilon) for mass in problem.masses)
+
+
+def has_singular_ends(problem: Problem, epsilon: float) -> bool:
+    if WIDEST_HIERARCHY * lightest(problem, epsilon) < 1:
+        return True
+    return any(end.rate < LEAST_RATE for end in whole(problem, epsilon > 0 and not all(problem.masses)).ends)
 
 
 def needs_sectors(problem: Problem, epsilon: float) -> bool:
     """Whether the integrand has a singularity or a narrow peak that one cube cannot resolve."""
-    if WIDEST_HIERARCHY * min(abs(complex(mass) - 1j * epsilon) for mass in problem.masses) < 1:
+    return has_singular_ends(problem, epsilon) or any(
+        away + epsilon / lightest(problem, epsilon) < PINCHED for away, _ in sharp_thresholds(whole(problem))
+    )
+
+
+def takes_sectors(task: Task, epsilon: float) -> bool:
+    problem, settings = task.problem, task.settings
+    if settings.method == "dqage" or (settings.method == "auto" and (settings.key or settings.limit)):
+        return (has_singular_ends if len(problem.masses) >= DEAR_PASS else needs_sectors)(problem, epsilon)
+    if needs_sectors(problem, epsilon):
         return True
-    parts = pieces(problem)
-    return len(parts) > 1 or any(end.rate < 0.9 for end in parts[0].ends)
+    # In a sequence, one scheme serves ε = 0 and every other ε, which sectors cannot.
+    if settings.extrapolation or settings.contour == "real" or sharp_thresholds(whole(problem)):
+        return False
+    fits = problem.graph.loops > 1 and len(problem.masses) <= PAYING_LINES
+    return fits and PAYING_HIERARCHY * lightest(problem, epsilon) < 1
 
 
 def choose_scheme(task: Task, epsilon: float, runtime: Runtime) -> Scheme:
     """A scheme for the integral at this ε, in the task's unit, and at larger ones."""
-    if not needs_sectors(task.problem, epsilon):
+    if not takes_sectors(task, epsilon):
         return MatrixScheme.of(task, epsilon)
 
     from dcmcli.methods.sectors.decomposition import Decomposition

@@ -8,7 +8,7 @@ from typing import Literal
 from dcmcli.errors import InputError
 from dcmcli.physics.polytope import members
 from dcmcli.physics.problem import Problem
-from dcmcli.physics.sectors import End, Piece, pieces, whole
+from dcmcli.physics.sectors import End, Piece, pieces, sharp_thresholds, whole
 
 Kind = Literal["ultraviolet", "infrared", "threshold"]
 
@@ -40,6 +40,12 @@ def is_scaleless(problem: Problem) -> bool:
     return whole(problem).fan is None
 
 
+def telling_pieces(problem: Problem) -> tuple[Piece, ...]:
+    """Cutting the domain takes time, and shows a new divergence only exactly on a threshold."""
+    piece = whole(problem)
+    return pieces(problem) if any(away == 0 for away, _ in sharp_thresholds(piece)) else (piece,)
+
+
 def divergent_ends(piece: Piece) -> Iterator[tuple[list[int], End]]:
     if piece.fan is not None:
         yield from ((ray, end) for ray, end in zip(piece.fan.rays.tolist(), piece.ends, strict=True) if end.rate <= 0)
@@ -61,7 +67,7 @@ def divergences(problem: Problem) -> list[Divergence]:
         # Small x means large momenta; large x, which is the same as all others small, means a line on its shell.
         variables = {variable for variable, power in enumerate(ray) if (power > 0) == (end.slope > 0)}
         found.append(divergence(piece, variables, "ultraviolet" if end.slope > 0 else "infrared", end))
-    for part in pieces(problem):
+    for part in telling_pieces(problem):
         for ray, end in divergent_ends(part) if part.differences else ():
             if pinched := {variable for pair in part.differences if ray[pair[0]] > ray[pair[1]] for variable in pair}:
                 found.append(divergence(part, pinched, "threshold", end))
@@ -89,7 +95,7 @@ def convergent_dimensions(found: list[Divergence]) -> tuple[Fraction | None, Fra
 def deepest_pole(problem: Problem) -> int:
     """The highest power of 1/eps that power counting allows in the paper's I. Γ(ω) may add one."""
     deepest = 0
-    for piece in pieces(problem):
+    for piece in telling_pieces(problem):
         poles = sum(end.has_pole << ray for ray, end in enumerate(piece.ends))
         if poles and piece.fan is not None:
             deepest = max(deepest, *(piece.fan.rank(list(members(cone & poles))) for cone in piece.fan.cones))

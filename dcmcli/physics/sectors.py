@@ -13,7 +13,8 @@ from dcmcli.physics.polytope import Fan, normal_fan
 from dcmcli.physics.problem import Problem
 from dcmcli.physics.thresholds import Threshold, normal_thresholds
 
-NEAR_THRESHOLD = 0.01  # of the distance from the threshold to its nearest pseudo-threshold
+NEAR_THRESHOLD = 0.06  # of the distance from the threshold to its nearest pseudo-threshold
+BELOW = 6  # a point below a threshold counts as this many times farther, since it needs no contour
 SHARP_POWER = 1.25  # a threshold is sharp if the integral goes as a lower power of the distance to it
 MAX_ORDERINGS = 120
 
@@ -163,7 +164,7 @@ def distance(problem: Problem, threshold: Threshold) -> float:
     roots = [square_root(mass.real) for mass in masses]
     total, lightest = sum(roots, Fraction(0)), min(roots)
     widths = sum((mass.imag * total / root for mass, root in zip(masses, roots, strict=True)), Fraction(0))
-    return float(min((abs(gap) + abs(widths)) / (4 * lightest * (total - lightest)), Fraction(1)))
+    return float(min((max(gap, -BELOW * gap) + abs(widths)) / (4 * lightest * (total - lightest)), Fraction(1)))
 
 
 def is_sharp(piece: Piece, threshold: Threshold) -> bool:
@@ -179,15 +180,19 @@ def is_sharp(piece: Piece, threshold: Threshold) -> bool:
     return phase_space - sum(raised) < SHARP_POWER
 
 
+def sharp_thresholds(piece: Piece) -> list[tuple[float, Threshold]]:
+    """Those that are near, each with its distance."""
+    distances = ((distance(piece.problem, threshold), threshold) for threshold in normal_thresholds(piece.problem))
+    return [(away, threshold) for away, threshold in distances if away < NEAR_THRESHOLD and is_sharp(piece, threshold)]
+
+
 def pinched_groups(piece: Piece) -> list[list[int]]:
     """Sets of variables that a sharp threshold nearby pinches where their m_i x_i are equal."""
-    problem = piece.problem
     groups: list[set[int]] = []
-    for threshold in normal_thresholds(problem):
-        if distance(problem, threshold) < NEAR_THRESHOLD and is_sharp(piece, threshold):
-            group = {piece.variable_of(line) for line in massive_lines(problem, threshold)}
-            group = group.union(*(other for other in groups if other & group))
-            groups = [*(other for other in groups if not other & group), group]
+    for _, threshold in sharp_thresholds(piece):
+        group = {piece.variable_of(line) for line in massive_lines(piece.problem, threshold)}
+        group = group.union(*(other for other in groups if other & group))
+        groups = [*(other for other in groups if not other & group), group]
     return [sorted(group) for group in groups]
 
 
