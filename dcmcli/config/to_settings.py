@@ -38,16 +38,17 @@ def ignored_settings(tables: Tables) -> Iterator[str]:
     """A warning for each setting that has no effect. It is no error, so that `--set` can try another method."""
     integration = tables["integration"]
     method = integration["method"]
-    ignored = {
-        "key": method in ("lattice", "reduction"),
-        "limit": method in ("lattice", "reduction"),
-        "contour": method == "reduction" or (method == "classic" and integration.get("contour") == "deformed"),
-    }
-    if keys := [f"integration.{name}" for name in integration if ignored.get(name)]:
-        yield f"method {method} ignores {' and '.join(keys)}"
-    if "extrapolation" in tables and "epsilon" in integration:
-        keys = [f"extrapolation.{name}" for name in tables["extrapolation"]] or ["[extrapolation]"]
-        yield f"integration.epsilon asks for one I(ε), so the run ignores {' and '.join(keys)}"
+    sequence = []
+    if "extrapolation" in tables:
+        sequence = [f"extrapolation.{name}" for name in tables["extrapolation"]] or ["[extrapolation]"]
+    unused = {"lattice": ("key", "limit"), "reduction": ("key", "limit", "contour")}.get(method, ())
+    keys = [f"integration.{name}" for name in unused if name in integration]
+    if method == "reduction":
+        keys += sequence
+    elif sequence and "epsilon" in integration:
+        yield f"integration.epsilon asks for one I(ε), so the run ignores {', '.join(sequence)}"
+    if keys:
+        yield f"method {method} ignores {', '.join(keys)}"
 
 
 def ignored_seed(settings: Settings, method_used: str) -> Iterator[str]:

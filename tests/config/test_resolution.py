@@ -102,9 +102,9 @@ def test_the_resolved_config_survives_json_and_any_order():
 @pytest.mark.parametrize(
     ("overrides", "named"),
     [
-        ({"integration.method": "lattice"}, "lattice ignores integration.key and integration.limit"),
-        ({"integration.method": "classic", "integration.contour": "deformed"}, "integration.contour"),
-        ({"integration.epsilon": 5}, "extrapolation.A_c and extrapolation.gamma"),
+        ({"integration.method": "lattice"}, "lattice ignores integration.key, integration.limit"),
+        ({"integration.method": "reduction", "integration.contour": "real"}, "integration.contour, extrapolation.A_c"),
+        ({"integration.epsilon": 5}, "extrapolation.A_c, extrapolation.gamma"),
         ({"masses.mm": 5}, "masses.mm"),
     ],
 )
