@@ -2,7 +2,6 @@
 
 import sys
 import time
-from importlib import import_module
 from pathlib import Path
 
 import click
@@ -85,10 +84,12 @@ def command(
 
 def _hand_over_to_scan(fs: str | None, assignments: tuple[str, ...]) -> None:
     """There --fs is a range, so here it goes as the --set that it stands for."""
+    from dcmcli.cli import scan
+
     context = click.get_current_context()
     pinned = () if fs is None else (f"kinematics.f_s={fs}",)
     arguments = context.params | {"fs": None, "assignments": (*assignments, *pinned)}
-    context.invoke(import_module("dcmcli.cli.scan").command, **arguments)
+    context.invoke(scan.command, **arguments)
 
 
 def _deliver(text: str, result: Result, output: Path | None) -> bool:

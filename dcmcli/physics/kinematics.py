@@ -130,9 +130,10 @@ class _System:
         if abs(implied - invariant.value) > CONSISTENT * max(abs(term.value) for term in [invariant, *causes]):
             names = ", ".join(sorted({term.name for term in causes}))
             reason = f"{names} and momentum conservation make" if causes else "momentum conservation makes"
+            hint = ". With three legs s is p3², and s1 and s2 give the other two" if self.legs == 3 else ""
             raise InputError(
                 f"the kinematics contradict each other: {invariant.name} gives {float(invariant.value):.15g} GeV², "
-                f"but {reason} that invariant {float(implied):.15g}; correct or remove one of them"
+                f"but {reason} that invariant {float(implied):.15g}; correct or remove one of them{hint}"
             )
 
     def products(self) -> tuple[tuple[Fraction, ...], ...]:
