@@ -20,7 +20,7 @@ if host_machine.cpu_family() == 'x86_64'
 endif
 
 # None of these changes a result: they let comparisons vectorise and keep work arrays off the heap.
-kernel_flags = reentrant + ['-fno-trapping-math', '-fstack-arrays']
+kernel_flags = reentrant + inlining + ['-fno-trapping-math', '-fstack-arrays']
 
 foreach name, flags : instruction_flags
   if name in get_option('instruction_sets')
@@ -42,3 +42,8 @@ foreach name, flags : instruction_flags
 endforeach
 
 py.extension_module('_cpu', '../bindings/cpu.c', install: true, subdir: 'dcmcli')
+
+test(
+  'kernel',
+  executable('test_kernel', kernel_sources + files('tests/test_kernel.f90'), fortran_args: reentrant, build_by_default: false),
+)
