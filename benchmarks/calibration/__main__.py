@@ -14,6 +14,7 @@ from benchmarks.reports import print_table, toml_text
 
 LEAST_COVERAGE = 0.95
 MOST_OVERESTIMATE = 10.0
+SUSPECT = 2.0  # reported errors; a run further off is listed, though it is wrong only beyond three
 
 
 def coverage(runs: Sequence[Outcome]) -> float:
@@ -27,13 +28,15 @@ def median_overestimate(runs: Sequence[Outcome]) -> float:
 
 
 def summary(name: str, runs: Sequence[Outcome]) -> list[str]:
-    converged = [run.deviation for run in runs if run.status == "converged"]
-    figures = [f"{coverage(runs):.1%}", f"{max(converged, default=math.nan):.2f}", f"{median_overestimate(runs):.3g}"]
-    return [name, str(len(runs)), str(len(converged)), *figures, f"{sum(run.seconds for run in runs):.0f} s"]
+    judged = [run for run in runs if not math.isnan(run.deviation)]
+    worst = max((run.deviation for run in judged if run.status == "converged"), default=math.nan)
+    counts = [len(runs), sum(run.status == "converged" for run in runs), len(judged)]
+    figures = [f"{coverage(runs):.1%}", f"{worst:.2f}", f"{median_overestimate(runs):.3g}"]
+    return [name, *map(str, counts), *figures]
 
 
 def print_groups(title: str, runs: Sequence[Outcome], group: Callable[[Outcome], str]) -> None:
-    header = [title, "Runs", "Converged", "Within the error", "Worst converged", "Median overestimate", "Processor"]
+    header = [title, "Runs", "Converged", "Judged", "Within the error", "Worst converged", "Median overestimate"]
     names = dict.fromkeys(map(group, runs))
     rows = [summary(name, [run for run in runs if group(run) == name]) for name in names]
     print_table(f"By {title.lower()}", header, [*rows, summary("all", runs)])
@@ -43,7 +46,7 @@ def report_offender(run: Outcome, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / f"{run.trial.name}-{re.sub(r'[^A-Za-z]+', '-', run.method)}.toml"
     fault = f"{'WRONG, ' * run.dishonest}{run.status}, off by {run.deviation:.2g} errors, {run.seconds:.1f} s"
-    known = f"# true value, by order in eps: {run.trial.sample.truth()}\n" if run.trial.sample.truth else ""
+    known = f"# true value and its error, by order in eps: {run.true}\n"
     path.write_text(f"# {fault}\n{known}{toml_text(run.trial.configs[run.method])}")
     click.echo(f"dcm run {path}  # {run.trial.region}: {fault}. {run.remark}", err=True)
 
@@ -57,7 +60,7 @@ def report_offender(run: Outcome, folder: Path) -> None:
     type=click.Path(file_okay=False, path_type=Path),
     default="build/offenders",
     show_default=True,
-    help="Where the config of each wrong, refused or unconverged run is written.",
+    help="Where the config of each suspect, refused or unconverged run is written.",
 )
 def main(families: tuple[str, ...], seed: int, max_time: float, offenders: Path) -> None:
     runs = []
@@ -65,7 +68,7 @@ def main(families: tuple[str, ...], seed: int, max_time: float, offenders: Path)
         for trial in trials(family, seed) if family.name in families or not families else ():
             for run in outcomes(trial, max_time):
                 runs.append(run)
-                if run.dishonest or run.status != "converged":
+                if run.deviation > SUSPECT or run.status != "converged":
                     report_offender(run, offenders)
     print_groups("Diagram", runs, lambda run: run.trial.family)
     print_groups("Region", runs, lambda run: run.trial.region)

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 from benchmarks.calibration.plan import Trial, merged
@@ -13,6 +14,7 @@ from dcmcli.methods.result import Result
 
 CLOSED_FORM_ERROR = 3e-13  # relative
 TIGHTER = 100  # a run that serves as the truth has the least tolerance of its trial, over this
+SHARPER = 10  # how much smaller than a run's error the truth's must be
 NEVER_BEYOND = 3.0  # reported errors
 
 Terms = dict[int, tuple[complex, float]]  # value and error for each order in eps
@@ -23,9 +25,10 @@ class Outcome:
     trial: Trial
     method: str
     status: str  # a Result's, "refused" or "crashed"
+    true: Terms
     seconds: float  # of processor time
-    deviation: float = math.nan  # in reported errors, beyond the truth's own uncertainty
-    overestimate: float = math.nan  # reported over true error; NaN where the truth is not sharp enough to tell
+    deviation: float = math.nan  # in reported errors, beyond the truth's own; NaN for a run that cannot be judged
+    overestimate: float = math.nan  # reported over true error
     remark: str = ""
 
     @property
@@ -40,10 +43,12 @@ def terms(result: Result) -> Terms:
 
 
 def truth(trial: Trial, max_time: float) -> Terms:
+    """From the closed form; or, where there is none or its own integral fails, from a much tighter run."""
     if trial.sample.truth:
-        values = trial.sample.truth()
-        scale = max(map(abs, values.values()))
-        return {order: (value, CLOSED_FORM_ERROR * scale) for order, value in values.items()}
+        with suppress(ArithmeticError):
+            values = trial.sample.truth()
+            scale = max(map(abs, values.values()))
+            return {order: (value, CLOSED_FORM_ERROR * scale) for order, value in values.items()}
     tolerance = min(config["integration"]["rel_tol"] for config in trial.configs.values()) / TIGHTER
     # No run of a trial has this seed.
     tight = {"method": "lattice", "rel_tol": tolerance, "seed": 10**6, "max_time": 2 * max_time}
@@ -65,7 +70,9 @@ def judge(found: Terms, true: Terms) -> tuple[float, float]:
             deviation = max(deviation, excess / error if error else math.inf)
         difference = max(difference, abs(value - true_value))
     reported = max(error for _, error in found.values())
-    return deviation, reported / max(difference, sharpness) if reported > 10 * sharpness else math.nan
+    if reported < SHARPER * sharpness:  # such a truth can convict a run, but not acquit it
+        return deviation if deviation > 1 else math.nan, math.nan
+    return deviation, reported / max(difference, sharpness)
 
 
 def outcome(trial: Trial, method: str, config: Tables, true: Terms) -> Outcome:
@@ -73,11 +80,11 @@ def outcome(trial: Trial, method: str, config: Tables, true: Terms) -> Outcome:
     try:
         result = load(config).evaluate()
     except InputError as error:
-        return Outcome(trial, method, "refused", time.process_time() - start, remark=str(error))
+        return Outcome(trial, method, "refused", true, time.process_time() - start, remark=str(error))
     except Exception as error:  # an offender like any other: the remaining runs still count
-        return Outcome(trial, method, "crashed", time.process_time() - start, remark=repr(error))
+        return Outcome(trial, method, "crashed", true, time.process_time() - start, remark=repr(error))
     seconds = time.process_time() - start
-    return Outcome(trial, method, result.status, seconds, *judge(terms(result), true), " ".join(result.warnings))
+    return Outcome(trial, method, result.status, true, seconds, *judge(terms(result), true), " ".join(result.warnings))
 
 
 def outcomes(trial: Trial, max_time: float) -> Iterator[Outcome]:
