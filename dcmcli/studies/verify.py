@@ -7,6 +7,7 @@ from itertools import combinations
 
 from dcmcli.config import Config
 from dcmcli.errors import InputError
+from dcmcli.methods import reduction
 from dcmcli.methods.evaluate import evaluate
 from dcmcli.methods.result import Result
 from dcmcli.methods.runtime import Runtime
@@ -16,6 +17,7 @@ from dcmcli.physics.region import d_vanishes
 from dcmcli.studies.points import Point
 from dcmcli.studies.verdict import MAX_DEVIATION, Verdict, combined_error, deviation
 
+EXACT = "exact"  # the method of a result that needed no integration
 DEFAULT_SECONDS = 60.0  # for each method
 # The most lines for which the paper's literal method is quick, without and with a ridge along D = 0.
 CLASSIC_LINES = 7
@@ -57,7 +59,10 @@ def _plans(problem: Problem, given: Settings) -> Iterator[tuple[Attempt, Setting
             yield Attempt(f"{settings.method}, ε → 0", settings.method), extrapolated
     if given.contour == "real" and given.method != "classic" and on_ridge:
         yield Attempt("real contour", "lattice" if given.method == "lattice" else "dqage"), given
-    yield Attempt("reduction", "reduction"), replace(plain, method="reduction")
+    if reason := reduction.refusal(problem):
+        yield Attempt("reduction", "reduction", reason=reason), None
+    else:
+        yield Attempt("reduction", "reduction"), replace(plain, method="reduction")
     if len(problem.graph.lines) <= (CLASSIC_LINES_ON_RIDGE if on_ridge else CLASSIC_LINES):
         yield Attempt("classic", "classic"), replace(plain, method="classic")
     else:
@@ -72,9 +77,14 @@ def attempts(config: Config, runtime: Runtime, seconds: float | None = None) -> 
             yield attempt
             continue
         try:
-            yield replace(attempt, result=evaluate(config.problem, settings, runtime))
+            result = evaluate(config.problem, settings, runtime)
         except InputError as refusal:
             yield replace(attempt, reason=str(refusal))
+            continue
+        if result.method == EXACT:  # every method would only repeat the same formula
+            yield Attempt(EXACT, EXACT, result)
+            return
+        yield replace(attempt, result=result)
 
 
 def is_usable(result: Result) -> bool:
@@ -115,6 +125,8 @@ def judge(made: Sequence[Attempt]) -> Verification:
     verdict: Verdict
     if worst > MAX_DEVIATION:
         verdict, explanation = "disagree", f'"{first}" and "{second}" differ by {worst:.3g} times their combined error'
+    elif reference == EXACT:
+        verdict, explanation = "inconclusive", "the value comes from a formula, and no method integrates it"
     elif len(vouching) < 2:
         verdict = "inconclusive"
         explanation = (
