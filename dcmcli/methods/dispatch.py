@@ -3,6 +3,7 @@
 import importlib
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 
 from dcmcli.errors import InputError
 from dcmcli.methods.protocol import Estimate, Method, Task
@@ -32,7 +33,7 @@ def method_for(settings: Settings) -> Method:
 def task_for(problem: Problem, settings: Settings, start: Tuning | None) -> Task:
     """In units of the largest scale. A Laurent method finds its own factor, which depends on eps."""
     scales = [abs(part) for mass in problem.masses for part in (mass.real, mass.imag)]
-    unit = max(scales + [abs(product) for row in problem.products for product in row])
+    unit = max(*scales, *(abs(product) for row in problem.products for product in row), Fraction(settings.epsilon or 0))
     normalization = settings.normalization if settings.laurent_order is None else "parametric"
     scale = factor(problem, normalization, float(unit)).real
     return Task(problem.in_units_of(unit), settings, float(unit), scale, start)
@@ -42,6 +43,10 @@ def estimates(problem: Problem, settings: Settings, runtime: Runtime, start: Tun
     method = method_for(settings)
     parts = blocks(problem)
     if any(convergence.is_scaleless(part.problem) for part in parts if part.problem.graph.loops):
+        if settings.epsilon:
+            raise InputError(
+                "integration.epsilon: some loop has no scale but ε, and is zero without it. Leave out epsilon"
+            )
         zeros = (0j,) * (max(settings.laurent_order or 0, 0) + 1)
         return iter([Estimate(zeros, zeros, 0, warnings=(SCALELESS,), method="exact")])
     if len(parts) == 1 and len(problem.masses) > 1:

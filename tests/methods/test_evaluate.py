@@ -57,6 +57,16 @@ def test_a_single_epsilon_is_a_width_on_every_line():
     assert_right(run(bubble(), epsilon=0.25), closed_forms.bubble(8.0, [1 - 0.25j] * 2))
 
 
+def test_an_epsilon_far_above_every_other_scale():
+    result = run(graph([[1, 2, 1e-30, 2], [2, 1, 0]], []), method="lattice", epsilon=0.6)
+    assert_right(result, 1 / (2 * -0.6j))
+
+
+def test_a_scaleless_integral_is_not_zero_at_a_finite_epsilon():
+    with pytest.raises(InputError, match="no scale but ε"):
+        run(graph([[1, 2, 0, 2], [2, 1, 0]], []), epsilon=0.6)
+
+
 def test_either_tolerance_ends_the_run():
     tight, loose, absolute = (
         run(triangle(), method="lattice", **tolerances)

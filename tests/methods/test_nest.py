@@ -59,5 +59,5 @@ def test_a_nest_that_would_take_days_is_refused():
     ring = graph([[1, 2, 1.0 + line / 10] for line in range(3)] + [[v, v + 1, 1.0 + v / 7] for v in range(2, 9)], [])
     ring["diagram"]["lines"].append([9, 1, 1.0])
     ring["diagram"]["dimension"] = 2
-    with pytest.raises(InputError, match='10 dimensions.*use "lattice"'):
+    with pytest.raises(InputError, match=r'10 dimensions.*use "lattice"'):
         run(ring, method="dqage")

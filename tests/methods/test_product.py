@@ -48,7 +48,7 @@ def test_the_tadpole_has_its_pole():
 
 def test_a_divergent_part_is_named_by_the_lines_of_the_whole():
     lines = [[1, 2, 1.0, 2], [1, 2, 1.0], [2, 3, 0.5], [2, 3, 2.0]]
-    with pytest.raises(InputError, match="ultraviolet.*lines 3, 4"):
+    with pytest.raises(InputError, match=r"ultraviolet.*lines 3, 4"):
         run(graph(lines, [1, 3], s=8.0))
 
 

@@ -58,9 +58,10 @@ class Layout:
     metric: Floats
     masses: Floats  # Re and Im of m², for each line
     momenta: Floats  # σ and p, for each line
+    lightest: float  # the least modulus of m² − iε
 
     @classmethod
-    def of(cls, problem: Problem) -> "Layout":
+    def of(cls, problem: Problem, epsilon: float) -> "Layout":
         """The outer axes divide the total among the chains, the inner ones each chain: the paper's ρ and (ξ, u).
 
         A split resolves the corner where both of its parts vanish. Among chains that is the ultraviolet corner of the
@@ -83,12 +84,8 @@ class Layout:
             metric,
             np.column_stack([masses.real, masses.imag]),
             np.column_stack([np.array(routing.loops, dtype=float), p])[order],
+            float(np.abs(masses - 1j * epsilon).min()),
         )
-
-    @property
-    def lightest(self) -> float:
-        """The least modulus of a squared mass."""
-        return float(np.hypot(*self.masses.T).min())
 
     def lowered(self, part: float) -> "Layout":
         """With this part of the lightest squared mass taken off all of them."""

@@ -36,7 +36,7 @@ class MatrixScheme:
 
     @classmethod
     def of(cls, task: Task, epsilon: float) -> "MatrixScheme":
-        layout = Layout.of(task.problem)
+        layout = Layout.of(task.problem, epsilon)
         contour = task.settings.contour
         deformed = contour == "deformed" or (contour is None and real_part_vanishes(task.problem))
         odds = np.array([len(taker) / len(giver) for giver, taker in layout.splits])
