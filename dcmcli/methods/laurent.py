@@ -124,12 +124,12 @@ def integrate(task: Task, runtime: Runtime) -> Iterator[Estimate]:
 
     def tolerance(found: Integrals) -> float:
         allowed, lasting = task.tolerance(np.abs(found.values[:terms]).max()), float(np.abs(systematic(found)).max())
-        return max(allowed - lasting, lasting / 4)
+        return allowed - lasting if lasting < 0.9 * allowed else lasting / 4
 
     name, integrator = choose_integrator(task, scheme.cells(plan.outputs))
     for found in integrator(scheme, Request(plan.outputs, weights, tolerance), task, runtime):
         lasting = systematic(found)
-        stuck = np.abs(found.errors[:terms]).max() < np.abs(lasting).max() / 4
+        stuck = np.abs(found.errors[:terms]).max() < min(tolerance(found), np.abs(lasting).max() / 4)
         yield Estimate(
             tuple(found.values[:terms].tolist()),
             tuple((found.errors[:terms] + lasting).tolist()),

@@ -1,6 +1,7 @@
 """The sectors of an integral, with all that does not change when the contour and the maps are tuned."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -13,7 +14,7 @@ from dcmcli.methods.sectors.stencils import PLAIN, Stencil
 from dcmcli.physics.polynomials import Monomial, Polynomial
 from dcmcli.physics.polytope import Fan, Integers, TooManyCones, members
 from dcmcli.physics.problem import Problem
-from dcmcli.physics.sectors import Piece, pieces
+from dcmcli.physics.sectors import Piece, pieces, whole
 from dcmcli.physics.sectors_symmetry import Permutation, distinct_cones, orbit_leaders, symmetries
 
 MAX_SECTORS = 50_000
@@ -37,14 +38,14 @@ def signed_parts(piece: Piece, epsilon: float) -> list[Polynomial]:
     ]
 
 
-def heights_of(d_parts: list[Polynomial]) -> dict[Monomial, int]:
+def heights_of(d_parts: list[Polynomial], gap: float) -> dict[Monomial, int]:
     """How many e-folds below 1 each monomial of D is. Those that no wide gap parts get one and the same height."""
     lows: dict[Monomial, float] = {}
     for monomial, value in (term for part in d_parts for term in part.items()):
         lows[monomial] = min(lows.get(monomial, math.inf), -log_modulus(value))
     heights, height, previous = {}, 0, min(0.0, *lows.values())
     for monomial, low in sorted(lows.items(), key=lambda item: item[1]):
-        if low - previous > SCALE_GAP or low - height > 3 * SCALE_GAP:
+        if low - previous > gap or low - height > 3 * gap:
             height = round(low)
         heights[monomial], previous = height, low
     return heights
@@ -61,9 +62,9 @@ class Terms:
     excess: Integers  # [generator, term]
 
     @classmethod
-    def of(cls, piece: Piece, epsilon: float) -> "Terms":
+    def of(cls, piece: Piece, epsilon: float, gap: float) -> "Terms":
         polynomials = signed_parts(piece, epsilon)
-        heights = heights_of(polynomials[POSITIVE:])
+        heights = heights_of(polynomials[POSITIVE:], gap)
         fan = piece.fan_at([heights[monomial] for monomial in piece.d_support])
         assert fan is not None, "a scaleless integral has no sectors"
         parts = np.repeat(np.arange(len(polynomials)), [len(polynomial) for polynomial in polynomials])
@@ -91,8 +92,7 @@ class Part:
     log_weights: Floats  # [sector]
 
     @classmethod
-    def of(cls, piece: Piece, epsilon: float, permutations: list[Permutation], limit: int) -> "Part":
-        terms = Terms.of(piece, epsilon)
+    def of(cls, piece: Piece, terms: Terms, permutations: list[Permutation], limit: int) -> "Part":
         fan, ends = terms.fan, piece.ends_of(terms.fan)
         scales = fan.generators[:, -1].tolist()
         log_sizes = np.array([-float(end.rate) / h if h else -math.inf for end, h in zip(ends, scales, strict=True)])
@@ -133,20 +133,18 @@ class Decomposition:
 
     @classmethod
     def of(cls, problem: Problem, epsilon: float) -> "Decomposition":
-        found = pieces(problem, epsilon > 0)
-        permutations = symmetries(found[0]) if len(found) == 1 else []
-        parts: list[Part] = []
-        try:
-            for piece in found:
-                parts.append(
-                    Part.of(piece, epsilon, permutations, MAX_SECTORS - sum(len(part.generators) for part in parts))
-                )
-        except TooManyCones:
-            raise InputError(
-                f"diagram.lines: this graph needs more than {MAX_SECTORS} sectors; give more lines a mass"
-            ) from None
-        leaders = orbit_leaders(len(found[0].powers), permutations)
-        return cls(problem, epsilon, tuple(parts), np.unique(leaders, return_inverse=True)[1])
+        """Cutting at thresholds and between scales only speeds the integration, so each may be given up."""
+        cut, uncut = pieces(problem, epsilon > 0), (whole(problem, epsilon > 0),)
+        for found, gap in ((cut, SCALE_GAP), (cut, math.inf), (uncut, math.inf)):
+            permutations = symmetries(found[0]) if len(found) == 1 else []
+            parts: list[Part] = []
+            with suppress(TooManyCones):
+                for piece in found:
+                    room = MAX_SECTORS - sum(len(part.generators) for part in parts)
+                    parts.append(Part.of(piece, Terms.of(piece, epsilon, gap), permutations, room))
+                leaders = orbit_leaders(len(found[0].powers), permutations)
+                return cls(problem, epsilon, tuple(parts), np.unique(leaders, return_inverse=True)[1])
+        raise InputError(f"diagram.lines: this graph needs more than {MAX_SECTORS} sectors; give more lines a mass")
 
     @cached_property
     def stencils(self) -> tuple[Stencil, ...]:

@@ -28,6 +28,7 @@ class Contour:
     strengths: Floats  # λ for each class of variables
     softness: float  # η
     saturation: float  # θ stays below 1/√saturation
+    least_softness: float  # the contour changes on the scale t ~ η
 
 
 def part_integers(part: Part, path: int, slots: int) -> Integers:

@@ -14,6 +14,7 @@ from dcmcli.methods.sectors import tuner
 from dcmcli.methods.sectors.decomposition import Decomposition, Part
 from dcmcli.methods.sectors.maps import Maps
 from dcmcli.methods.sectors.packing import DEFORMED, REAL, REAL_IF_POSITIVE, Contour, Layout
+from dcmcli.methods.sectors.stencils import DILATIONS
 from dcmcli.physics.region import TOUCHING, least_ratio, real_part_vanishes
 from dcmcli.physics.sectors import Piece
 
@@ -55,7 +56,8 @@ class SectorScheme:
     @classmethod
     def of(cls, task: Task, sectors: Decomposition, steering: Sequence[Output]) -> "SectorScheme":
         paths = tuple(path_for(part, task.settings.contour) for part in sectors.parts)
-        contour = Contour(np.full(sectors.classes.max() + 1, 1.0), 0.3, 0.3)
+        least_softness = 0.3 if np.any(sectors.kinds == DILATIONS) else 0.004
+        contour = Contour(np.full(sectors.classes.max() + 1, 1.0), 0.3, 0.3, least_softness)
         return cls(sectors, tuple(steering), paths, contour, Maps.widest(sectors), np.ones(len(sectors.axes)))
 
     @property

@@ -15,7 +15,7 @@ from dcmcli.physics.polytope import Integers
 LANES = 32  # the kernel takes as long for fewer points
 DIFFERENCE = 1e-4
 INNER_STEPS = 2
-SOFTNESS_RANGE = (0.004, 30.0)
+MOST_SOFTNESS = 30.0
 SATURATION_RANGE = (0.02, 100.0)
 
 
@@ -81,10 +81,11 @@ def draw(layout: Layout, maps: Maps, sizes: Floats, points: int, random: np.rand
 def moved(contour: Contour, step: Sequence[float] | Floats) -> Contour:
     """The step holds changes of log η, of log saturation, of log λ for all, and perhaps of log λ for each class."""
     softness, saturation, common, *own = np.exp(step)
-    softness = float(np.clip(contour.softness * softness, *SOFTNESS_RANGE))
+    softness = float(np.clip(contour.softness * softness, contour.least_softness, MOST_SOFTNESS))
     # With λ/(η + 1/2) held still, η changes the shape of the contour more than its size.
     strengths = contour.strengths * common * np.array(own or 1) * (softness + 0.5) / (contour.softness + 0.5)
-    return Contour(strengths, softness, float(np.clip(contour.saturation * saturation, *SATURATION_RANGE)))
+    saturation = float(np.clip(contour.saturation * saturation, *SATURATION_RANGE))
+    return replace(contour, strengths=strengths, softness=softness, saturation=saturation)
 
 
 def newton_step(pilot: Pilot, contour: Contour, values: Complexes, freedoms: int) -> Floats:
