@@ -1,0 +1,149 @@
+import known_integrals as known
+import pytest
+from known_integrals import BOX, BUBBLE, KITE, SUNRISE, TRIANGLE, assert_equals, banana, converged, minus, tables
+from mpmath import euler, exp, gamma, pi, zeta
+
+import dcmcli
+from dcmcli.errors import InputError
+
+
+def assert_series(result, function):
+    """The orders below the first one printed must vanish."""
+    expected = known.series(function, -6, result.laurent[-1].order)
+    noise = 1e-12 * max(map(abs, expected.values()))
+    for term in result.laurent:
+        assert_equals(term, expected.pop(term.order), noise)
+    assert all(abs(value) < noise for value in expected.values())
+
+
+@pytest.mark.parametrize(
+    ("powers", "dimension", "s"),
+    [
+        ((1, 1), 4, 3),
+        ((3, 2), 4, 2),
+        ((1, 1, 1), 4, 2),
+        ((2, 1, 1), 4, -1),  # ultraviolet and infrared poles together
+        ((1, 1, 1), 3, -1),
+        ((1, 1, 1), 6, -1),
+        ((1, 1, 1), 3.3, 1),
+        ((1, 1, 1, 1, 1), 4, 5),
+    ],
+)
+def test_massless_bananas(powers, dimension, s):
+    found = converged(tables(banana(len(powers)), 0, powers, dimension, s=s), 1e-6, laurent__order=1)
+    assert_series(found, lambda eps: known.massless_banana(powers, dimension - 2 * eps, s))
+
+
+@pytest.mark.parametrize(
+    ("powers", "rel_tol"), [((1, 1, 1), 1e-7), ((1, 1, 3), 1e-6), ((1, 1, 1, 1), 1e-6), ((1, 1, 1, 1, 1), 1e-3)]
+)
+def test_vacuum_bananas_with_power_divergences(powers, rel_tol):
+    squares = (1, 1) + (0,) * (len(powers) - 2)
+    found = converged(tables(banana(len(powers), ()), squares, powers), rel_tol, laurent__order=0)
+    assert_series(found, lambda eps: known.vacuum_banana(powers, 4 - 2 * eps))
+
+
+@pytest.mark.parametrize("powers", [(2, 1), (1, 2), (3, 1), (1, 1, 1)])
+def test_on_shell_self_energies(powers):
+    squares = (1,) + (0,) * (len(powers) - 1)
+    found = converged(tables(banana(len(powers)), squares, powers, s=1), 1e-6, laurent__order=1)
+    assert_series(found, lambda eps: known.on_shell_banana(powers, 4 - 2 * eps))
+
+
+def test_where_rounding_wins_the_error_says_so():
+    found = dcmcli.run(tables(BUBBLE, (1, 0), (2, 3), s=1), {"laurent.order": 1, "integration.rel_tol": 1e-9})
+    assert found.status == "not_converged"
+    assert "power divergences" in found.warnings[0]
+    assert_series(found, lambda eps: known.on_shell_banana((2, 3), 4 - 2 * eps))
+
+
+@pytest.mark.parametrize("method", ["subtraction", "extrapolation"])
+def test_the_massless_triangle(method):
+    found = converged(tables(TRIANGLE, 0, p_sq=[0, 0, 2]), 1e-5, laurent__order=1, laurent__method=method)
+    assert_series(found, lambda eps: gamma(1 + eps) * gamma(-eps) ** 2 / gamma(1 - 2 * eps) * minus(2) ** (-1 - eps))
+
+
+def test_the_crossed_form_factor_has_four_poles():
+    found = converged(tables(known.CROSSED_VERTEX, 0, p_sq=[0, 0, 1]), 1e-3, laurent__order=0)
+
+    def expected(eps):
+        bracket = 1 / eps**4 - pi**2 / eps**2 - 83 * zeta(3) / (3 * eps) - 59 * pi**4 / 120
+        return (exp(euler) * minus(1)) ** (-2 * eps) * bracket
+
+    assert_series(found, expected)
+
+
+@pytest.mark.parametrize("method", ["subtraction", "extrapolation"])
+@pytest.mark.parametrize(
+    ("config", "expected"),
+    [
+        (tables(SUNRISE, 1, s=1), [-1.5, -2.518353005295401, -5.935601720032466]),
+        (
+            tables(([(1, 2), (1, 3), (3, 2), (3, 2)], [1, 2]), (1, 3, 4, 5), s=30),
+            [0.5, -0.985992918118428 + 2.698439327200351j, -4.7592138042395575 - 9.818329972192615j],
+        ),
+        (
+            tables(BOX, 0, p_sq=0, s12=100, s23=-1),
+            [-0.04, 0.1151920303 - 0.0628318531j, 0.0717676395 + 0.0362675298j],
+        ),
+    ],
+    ids=["S of TSIL", "U of TSIL", "the box of AMFlow"],
+)
+def test_values_from_other_programs(config, expected, method):
+    found = converged(config, 1e-4, laurent__order=0, laurent__method=method)
+    assert [term.order for term in found.laurent] == [-2, -1, 0]
+    for term, value in zip(found.laurent, expected, strict=True):
+        assert_equals(term, value, 1e-9)
+
+
+def test_higher_orders_of_a_finite_integral():
+    def by_parts(eps):
+        n, bubble = 4 - 2 * eps, known.massless_bubble
+        return bubble(1, 1, n) * (bubble(2, 1 + eps, n) - bubble(2, 1, n)) / eps
+
+    assert_series(converged(tables(KITE, 0, s=-1), 1e-5, laurent__order=2), by_parts)
+
+
+def test_on_a_threshold():
+    found = converged(tables(BUBBLE, 1, s=4), 1e-8, laurent__order=3)
+    assert_series(found, lambda eps: gamma(eps) / (1 - 2 * eps))
+
+
+@pytest.mark.parametrize("method", ["subtraction", "extrapolation"])
+def test_across_a_wide_hierarchy(method):
+    light = 1e-20
+    found = converged(tables(BUBBLE, (1, light), (1, 2), s=0), 1e-6, laurent__order=2, laurent__method=method)
+    assert_series(found, lambda eps: gamma(eps) * (light**-eps - 1 / (1 - eps)))
+
+
+@pytest.mark.parametrize(
+    ("normalization", "factor"),
+    [
+        ("minkowski", lambda eps: -1),
+        ("parametric", lambda eps: -1 / gamma(2 * eps - 1)),
+        ("physical", lambda eps: -((4 * pi) ** (2 * eps - 4))),
+    ],
+)
+def test_normalizations_and_units(normalization, factor):
+    found = converged(tables(SUNRISE, 0, s=7e9), 1e-6, laurent__order=2, output__normalization=normalization)
+    assert_series(found, lambda eps: factor(eps) * known.massless_banana((1, 1, 1), 4 - 2 * eps, 7e9))
+    assert any("leaves out Γ(ω)" in note for note in found.notes) == (normalization == "parametric")
+
+
+def test_an_order_below_the_deepest_pole_is_zero():
+    found = converged(tables(BUBBLE, 1, s=1), 1e-4, laurent__order=-2)
+    assert [(term.order, term.value, term.error) for term in found.laurent] == [(-2, 0, 0)]
+
+
+@pytest.mark.parametrize(
+    ("config", "overrides", "message"),
+    [
+        (tables(SUNRISE, 0, (2, 1, 1), s=1), {"laurent.method": "extrapolation"}, "both ultraviolet and infrared"),
+        (tables(banana(4), 1, s=1), {"laurent.method": "extrapolation"}, "power divergence"),
+        (tables(BUBBLE, 1, s=5), {"integration.contour": "real"}, "D has a zero"),
+        (tables(BUBBLE, 1, (2, 1), s=4), {}, "infinite at this very point"),
+    ],
+)
+def test_what_cannot_be_done_is_refused(config, overrides, message):
+    with pytest.raises(InputError, match=message):
+        dcmcli.run(config, {"laurent.order": 0, **overrides})
