@@ -10,39 +10,38 @@ from dcmcli.physics.sectors import sharp_thresholds, whole
 WIDEST_HIERARCHY = 300  # of the largest scale over the least squared mass, for the matrix kernel
 PAYING_HIERARCHY = 40  # from here on sectors are the faster, beyond one loop and up to PAYING_LINES
 PAYING_LINES = 9
+FEW_LINES = 4  # up to here sectors, which are smooth, save dqage its bisections into the corners
 LEAST_RATE = 0.9  # of an end point that the matrix kernel can take
 PINCHED = 0.005  # a distance from a sharp threshold
 DEAR_PASS = 6  # from so many lines on, one pass of dqage over every sector takes hours
 
 
-def lightest(problem: Problem, epsilon: float) -> float:
-    return min(abs(complex(mass) - 1j * epsilon) for mass in problem.masses)
+def lightest(problem: Problem) -> float:
+    return min(abs(complex(mass)) for mass in problem.masses)
 
 
-def has_singular_ends(problem: Problem, epsilon: float) -> bool:
-    if WIDEST_HIERARCHY * lightest(problem, epsilon) < 1:
-        return True
-    return any(end.rate < LEAST_RATE for end in whole(problem, epsilon > 0 and not all(problem.masses)).ends)
+def has_singular_ends(problem: Problem) -> bool:
+    return WIDEST_HIERARCHY * lightest(problem) < 1 or any(end.rate < LEAST_RATE for end in whole(problem).ends)
 
 
 def needs_sectors(problem: Problem, epsilon: float) -> bool:
     """Whether the integrand has a singularity or a narrow peak that one cube cannot resolve."""
-    return has_singular_ends(problem, epsilon) or any(
-        away + epsilon / lightest(problem, epsilon) < PINCHED for away, _ in sharp_thresholds(whole(problem))
+    return has_singular_ends(problem) or any(
+        away + epsilon / lightest(problem) < PINCHED for away, _ in sharp_thresholds(whole(problem))
     )
 
 
 def takes_sectors(task: Task, epsilon: float) -> bool:
-    problem, settings = task.problem, task.settings
+    problem, settings, lines = task.problem, task.settings, len(task.problem.masses)
     if settings.method == "dqage" or (settings.method == "auto" and (settings.key or settings.limit)):
-        return (has_singular_ends if len(problem.masses) >= DEAR_PASS else needs_sectors)(problem, epsilon)
+        return has_singular_ends(problem) if lines >= DEAR_PASS else needs_sectors(problem, epsilon)
     if needs_sectors(problem, epsilon):
         return True
     # In a sequence, one scheme serves ε = 0 and every other ε, which sectors cannot.
     if settings.extrapolation or settings.contour == "real" or sharp_thresholds(whole(problem)):
         return False
-    fits = problem.graph.loops > 1 and len(problem.masses) <= PAYING_LINES
-    return fits and PAYING_HIERARCHY * lightest(problem, epsilon) < 1
+    wide = lines <= PAYING_LINES and PAYING_HIERARCHY * lightest(problem) < 1
+    return problem.graph.loops > 1 and (wide or lines <= FEW_LINES)
 
 
 def choose_scheme(task: Task, epsilon: float, runtime: Runtime) -> Scheme:

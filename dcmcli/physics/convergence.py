@@ -1,12 +1,12 @@
 """Power counting: whether an integral converges and, if not, which subgraph is at fault."""
 
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
 from dcmcli.errors import InputError
-from dcmcli.physics.polytope import members
 from dcmcli.physics.problem import Problem
 from dcmcli.physics.sectors import End, Piece, pieces, sharp_thresholds, whole
 
@@ -96,9 +96,10 @@ def deepest_pole(problem: Problem) -> int:
     """The highest power of 1/eps that power counting allows in the paper's I. Γ(ω) may add one."""
     deepest = 0
     for piece in telling_pieces(problem):
-        poles = sum(end.has_pole << ray for ray, end in enumerate(piece.ends))
+        poles = {ray for ray, end in enumerate(piece.ends) if end.has_pole}
         if poles and piece.fan is not None:
-            deepest = max(deepest, *(piece.fan.rank(list(members(cone & poles))) for cone in piece.fan.cones))
+            cones = piece.fan.triangulate(piece.fan.cones, sys.maxsize)
+            deepest = max(deepest, *(len(poles.intersection(simplex)) for cone in cones for simplex in cone))
     return deepest
 
 
@@ -118,7 +119,8 @@ def require_finite(problem: Problem) -> None:
     if not lasting:
         refuse_threshold(found)
         return
-    named = list({one.kind: one for one in reversed(lasting)}.values())
+    kinds = ("ultraviolet", "infrared")
+    named = [first for kind in kinds if (first := next((one for one in lasting if one.kind == kind), None))]
     others = len(lasting) - len(named)
     lower, upper = convergent_dimensions(lasting)
     cures = ["Set laurent.order = 0 for its poles and finite part in dimensional regularization"]

@@ -82,10 +82,6 @@ class Fan:
                 raise TooManyCones
         return found
 
-    def rank(self, rays: Sequence[int]) -> int:
-        """The dimension that these rays span."""
-        return int(np.linalg.matrix_rank(self.rays[list(rays)] - self.rays[list(rays), -1:])) if rays else 0
-
     def volumes(self, simplices: Integers) -> NDArray[np.float64]:
         """The Jacobian of log x in each simplicial cone, by the log t of its rays and the shares of its corners."""
         scales = self.generators[:, -1:]

@@ -20,9 +20,10 @@ def box(s):
         (lambda: box(200), Settings(), 0, True),
         (lambda: box(200), Settings(extrapolation=Extrapolation()), 0, False),
         (lambda: problem(KITE, (1, 1, 1, 1, 0), s=1), Settings(method="dqage"), 0, True),
-        (lambda: problem(KITE, (1, 1, 1, 1, 0), s=1), Settings(), 0.1, False),
-        (lambda: problem(SUNRISE, 1, (2, 2, 2), 5.5, s=1), Settings(), 0, False),
-        (lambda: problem(SUNRISE, 1, (2, 2, 2), 7.5, s=1), Settings(), 0, True),
+        (lambda: problem(KITE, (1, 1, 1, 1, 0), s=1), Settings(), 0.1, True),
+        (lambda: problem(KITE, 1, s=1), Settings(), 0, False),
+        (lambda: problem(KITE, 1, dimension=5.5, s=1), Settings(), 0, True),
+        (lambda: problem(SUNRISE, 1, dimension=2, s=1), Settings(), 0, True),
     ],
 )
 def test_sectors_are_taken_where_one_cube_does_badly(integral, settings, epsilon, expected):

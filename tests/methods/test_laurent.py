@@ -22,7 +22,7 @@ def assert_series(result, function):
         ((1, 1), 4, 3),
         ((3, 2), 4, 2),
         ((1, 1, 1), 4, 2),
-        ((2, 1, 1), 4, -1),  # ultraviolet and infrared poles together
+        ((2, 1, 1), 4, -1),
         ((1, 1, 1), 3, -1),
         ((1, 1, 1), 6, -1),
         ((1, 1, 1), 3.3, 1),
@@ -35,7 +35,8 @@ def test_massless_bananas(powers, dimension, s):
 
 
 @pytest.mark.parametrize(
-    ("powers", "rel_tol"), [((1, 1, 1), 1e-7), ((1, 1, 3), 1e-6), ((1, 1, 1, 1), 1e-6), ((1, 1, 1, 1, 1), 1e-3)]
+    ("powers", "rel_tol"),
+    [((1, 1, 1), 1e-7), ((1, 1, 2), 1e-7), ((1, 1, 3), 1e-6), ((1, 1, 1, 1), 1e-6), ((1, 1, 1, 1, 1), 1e-3)],
 )
 def test_vacuum_bananas_with_power_divergences(powers, rel_tol):
     squares = (1, 1) + (0,) * (len(powers) - 2)
@@ -138,7 +139,11 @@ def test_an_order_below_the_deepest_pole_is_zero():
 @pytest.mark.parametrize(
     ("config", "overrides", "message"),
     [
-        (tables(SUNRISE, 0, (2, 1, 1), s=1), {"laurent.method": "extrapolation"}, "both ultraviolet and infrared"),
+        (
+            tables(SUNRISE, (1, 1, 0), (1, 1, 2), s=1),
+            {"laurent.method": "extrapolation"},
+            "both ultraviolet and infrared",
+        ),
         (tables(banana(4), 1, s=1), {"laurent.method": "extrapolation"}, "power divergence"),
         (tables(BUBBLE, 1, s=5), {"integration.contour": "real"}, "D has a zero"),
         (tables(BUBBLE, 1, (2, 1), s=4), {}, "infinite at this very point"),

@@ -46,7 +46,7 @@ def test_finite_integrals_have_no_divergence(integral):
         (lambda: problem(SUNRISE, 1, (2, 2, 1), dimension=6, s=1), r"ultraviolet .* lines 1, 3 .* below 5$"),
         (lambda: problem(TRIANGLE, (1, 1, 0), p_sq=[1, 1, 3]), r"infrared .* line 3,.*small mass.* above 4$"),
         (lambda: problem(BUBBLE, 0, (2, 1), dimension=3.5, s=1), r"infrared divergence \(degree 0.5\)"),
-        (lambda: problem(SUNRISE, 0, (2, 1, 1), s=1), r"infrared .* and an ultraviolet .*regularization$"),
+        (lambda: problem(SUNRISE, (1, 1, 0), (1, 1, 2), s=1), r"ultraviolet .* and an infrared .*regularization$"),
         (lambda: problem(KITE, (1, 1, 1, 1, 0), s=4), r"infinite at this very point.*logarithmic.* 1, 2, 3, 4 "),
         (lambda: problem(KITE, (2, 2, 8, 8, 0), s=18), r"infinite at this very point"),
         (lambda: problem(BUBBLE, (1, 4), (2, 1), s=9), r"infinite at this very point.*degree 1"),

@@ -47,6 +47,7 @@ def test_symmetries_respect_masses_widths_and_powers(integral, leaders):
     assert orbit_leaders(len(leaders), symmetries(whole(integral()))) == leaders
 
 
-def test_all_orderings_of_an_equal_mass_banana_are_one_sector():
+def test_an_equal_mass_banana_has_one_cone_up_to_symmetry():
+    """Its cones are the choices of a largest and a smallest x."""
     piece = whole(problem(banana(5), 1, s=1))
-    assert list(distinct_cones(piece.fan, symmetries(piece)).values()) == [120]
+    assert list(distinct_cones(piece.fan, symmetries(piece)).values()) == [5 * 4]

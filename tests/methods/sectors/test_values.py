@@ -93,7 +93,7 @@ def test_next_to_a_threshold_no_digits_are_lost(monkeypatch, s):
     with mpmath.workdps(40):
         exact = mpmath.mpf(repr(s))
         root = mpmath.sqrt(exact * (exact - 4))
-        expected = mpmath.log((root + exact - 2) / 2) * -2 / root + (2j * mpmath.pi / root if s > 4 else 0)
+        expected = 2 * (1j * mpmath.pi - mpmath.log((root + exact - 2) / 2)) / root
     assert_equals(converged(tables(BUBBLE, 1, dimension=2, s=s), 1e-9), expected)
 
 
@@ -101,7 +101,7 @@ def test_next_to_a_threshold_no_digits_are_lost(monkeypatch, s):
     "config",
     [
         tables(KITE, (1, 2 - 0.3j, 3, 1, 2), s=12),
-        tables(SUNRISE, (1, 2, 3), (2, 1, 1), 2.7, s=30),
+        tables(SUNRISE, (1, 2, 3), (2, 2, 1), 2.7, s=30),
         tables(known.banana(4), (1, 1, 2, 2), dimension=1.7, s=60),
         tables(([(1, 2), (1, 3), (3, 4), (3, 4), (4, 2)], [1, 2]), (1, 2, 3, 4, 2), (2, 1, 1, 2, 1), s=-3),
     ],
@@ -109,7 +109,7 @@ def test_next_to_a_threshold_no_digits_are_lost(monkeypatch, s):
 )
 def test_both_kernels_agree(monkeypatch, config):
     force_sectors(monkeypatch, False)
-    matrix = converged(config, 1e-4)
+    matrix = converged(config, 1e-4, integration__method="lattice")
     force_sectors(monkeypatch)
     assert_equals(converged(config, 1e-4), matrix.value, abs(matrix.error))
 
