@@ -23,32 +23,29 @@ TOO_FEW_TERMS = "the extrapolation has not settled: take more extrapolation.term
 class Plan:
     """The outputs run from the least ε up, since the first steers the integrator.
 
-    A deformed contour also gives the value at ε = 0. The limit must meet this anchor, which makes its error firm.
-    The anchor is one more output if the same nodes can serve it, and else an integral of its own.
+    The limit must meet an anchor, the value at ε = 0 on a deformed contour. Wynn's own error would not do: while ε is
+    well above the distance to a threshold, the sequence settles firmly on the value at that threshold.
     """
 
     task: Task
     epsilons: list[float]  # GeV², falling
-    shared_anchor: bool
-    anchor: Estimate | None
+    anchor: Estimate | None  # None if the same nodes can serve it, as one more output
 
     @property
     def request(self) -> Request:
-        shifts = [0.0] * self.shared_anchor + self.epsilons[::-1]
+        shifts = [0.0] * (self.anchor is None) + self.epsilons[::-1]
         outputs = tuple(Output(epsilon / self.task.unit) for epsilon in shifts)
         return Request(outputs, np.diag(np.full(len(outputs), self.task.scale, dtype=complex)), self.tolerance)
 
     def limit(self, found: Integrals) -> Limit:
         order = slice(-1, -1 - len(self.epsilons), -1)
         terms = np.ascontiguousarray(found.values[order])
-        if self.shared_anchor:
+        if self.anchor is None:
             # The sums over the nodes tend to that at ε = 0, so their errors do not grow in the extrapolation.
             limit = limit_of(terms, np.zeros((1, len(terms)), dtype=complex))
             miss = moduli(limit.value - found.values[0])
             return replace(limit, truncation=larger(limit.truncation, miss), noise=complex(found.errors[0]))
         limit = limit_of(terms, found.wobbles[:, order])
-        if self.anchor is None:
-            return limit
         miss = moduli(limit.value - self.anchor.values[0]) + self.anchor.errors[0]
         return replace(limit, truncation=larger(limit.truncation, miss - limit.noise))
 
@@ -83,7 +80,7 @@ def first_count(task: Task, deformed: bool) -> int:
 
 
 def anchor_of(task: Task, runtime: Runtime) -> Estimate:
-    settings = replace(task.settings, method="auto", key=None, limit=None)
+    settings = replace(task.settings, method="auto", contour=None, key=None, limit=None)
     settings = replace(settings, rel_tol=settings.rel_tol / 4, abs_tol=settings.abs_tol / 4)
     for estimate in at_one_epsilon(replace(task, settings=settings), "", runtime):
         if estimate.meets(settings):
@@ -97,10 +94,10 @@ def extrapolate(task: Task, runtime: Runtime) -> Iterator[Estimate]:
     fixed = (task.settings.extrapolation or Extrapolation()).terms
     count = fixed or first_count(task, deformed)
     shared = deformed and not needs_sectors(task.problem, 0.0)
-    anchor = anchor_of(task, runtime) if deformed and not shared else None
+    anchor = None if shared else anchor_of(task, runtime)
     evaluations = anchor.evaluations if anchor else 0
     while True:
-        plan = Plan(task, epsilons(task, count), shared, anchor)
+        plan = Plan(task, epsilons(task, count), anchor)
         request = plan.request
         scheme = choose_scheme(task, request.outputs[0].epsilon, runtime)
         name, integrator = choose_integrator(task, scheme.cells(request.outputs))
