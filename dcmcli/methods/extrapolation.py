@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -42,9 +43,9 @@ def wynn(terms: Complexes, accelerate: Accelerator = dqelg) -> tuple[Complexes, 
     return found[:, 0], found[:, 1]
 
 
-def larger(*errors: complex | Complexes) -> complex:
+def larger(first: Complexes, second: Complexes) -> Complexes:
     """Of Re and of Im."""
-    return complex(np.array(errors).real.max(), np.array(errors).imag.max())
+    return np.asarray(np.maximum(first.real, second.real) + 1j * np.maximum(first.imag, second.imag))
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +56,13 @@ class Limit:
     estimates: Complexes  # after each term from the third on
 
 
-def limit_of(terms: Complexes, wobbles: Complexes, accelerate: Accelerator = dqelg) -> Limit:
-    """The best of Wynn's estimates. Each row of `wobbles` is a change of all terms within their errors."""
+def limit_of(
+    terms: Complexes, wobbles: Complexes, accelerate: Accelerator = dqelg, anchor: tuple[complex, complex] | None = None
+) -> Limit:
+    """The best of Wynn's estimates. Each row of `wobbles` is a change of all terms within their errors.
+
+    `anchor` is the limit as known by other means, with its error. No estimate counts as better than its distance.
+    """
     estimates, errors = wynn(terms, accelerate)
     changes = np.array([wynn(terms + wobble, accelerate)[0] - estimates for wobble in wobbles])
     noise = (np.hypot.reduce(changes.view(float), axis=0, initial=0) / math.sqrt(len(changes))).view(complex)
@@ -67,7 +73,12 @@ def limit_of(terms: Complexes, wobbles: Complexes, accelerate: Accelerator = dqe
     usable = np.flatnonzero(settling & known)
     if not len(usable):
         return Limit(complex(terms[-1]), NO_BOUND, 0j, estimates)
-    best = usable[np.argmin(np.abs(errors[usable] + noise[usable]))]
-    # Later estimates that their own noise does not explain speak against this one.
-    later = moduli(estimates[best:] - estimates[best]) - noise[best:]
-    return Limit(complex(estimates[best]), larger(errors[best], *later), complex(noise[best]), estimates)
+    estimates_used, noise = estimates[usable], noise[usable]
+    errors = errors[usable]
+    if anchor is not None:
+        errors = larger(errors, moduli(estimates_used - anchor[0]) + anchor[1] - noise)
+    best = int(np.argmin(np.abs(errors + noise)))
+    truncation = errors[best]
+    if anchor is None:  # later estimates that their own noise does not explain speak against this one
+        truncation = reduce(larger, moduli(estimates_used[best:] - estimates_used[best]) - noise[best:], truncation)
+    return Limit(complex(estimates_used[best]), complex(truncation), complex(noise[best]), estimates)

@@ -8,13 +8,14 @@ import numpy as np
 
 from dcmcli.methods.choice import choose_scheme, needs_sectors
 from dcmcli.methods.direct import at_one_epsilon
-from dcmcli.methods.extrapolation import Limit, epsilons, larger, limit_of
-from dcmcli.methods.integrand import ROUNDING, Integrals, Output, Request, moduli
+from dcmcli.methods.extrapolation import Limit, epsilons, limit_of
+from dcmcli.methods.integrand import ROUNDING, Integrals, Output, Request
 from dcmcli.methods.integrators import choose_integrator
 from dcmcli.methods.protocol import Estimate, Task
 from dcmcli.methods.result import NO_BOUND, SequenceTerm
 from dcmcli.methods.runtime import Runtime
 from dcmcli.methods.settings import MAX_TERMS, Extrapolation
+from dcmcli.physics.sectors import sharp_thresholds, whole
 
 TOO_FEW_TERMS = "the extrapolation has not settled: take more extrapolation.terms, a lower gamma or a larger A_c"
 
@@ -42,12 +43,9 @@ class Plan:
         terms = np.ascontiguousarray(found.values[order])
         if self.anchor is None:
             # The sums over the nodes tend to that at ε = 0, so their errors do not grow in the extrapolation.
-            limit = limit_of(terms, np.zeros((1, len(terms)), dtype=complex))
-            miss = moduli(limit.value - found.values[0])
-            return replace(limit, truncation=larger(limit.truncation, miss), noise=complex(found.errors[0]))
-        limit = limit_of(terms, found.wobbles[:, order])
-        miss = moduli(limit.value - self.anchor.values[0]) + self.anchor.errors[0]
-        return replace(limit, truncation=larger(limit.truncation, miss - limit.noise))
+            limit = limit_of(terms, 0 * terms[None], anchor=(found.values[0], 0j))
+            return replace(limit, noise=complex(found.errors[0]))
+        return limit_of(terms, found.wobbles[:, order], anchor=(self.anchor.values[0], self.anchor.errors[0]))
 
     def tolerance(self, found: Integrals) -> float:
         limit = self.limit(found)
@@ -71,11 +69,15 @@ class Plan:
 
 
 def first_count(task: Task, deformed: bool) -> int:
-    """Enough terms to come well below the least squared mass. On the real axis each one costs more than the last."""
+    """Enough terms to come well below the least squared mass, and below the distance to a threshold.
+
+    On the real axis each one costs more than all before it, so start with fewer.
+    """
     least = min((abs(complex(mass)) for mass in task.problem.masses if mass), default=0.1) * task.unit
     first, second = epsilons(task, 2)
     digits = -math.log10(task.settings.rel_tol or 1e-4)
-    descent = math.ceil(math.log(first / (least * (0.05 if deformed else 0.3)), first / second))
+    depth = min([0.05, *(away for away, _ in sharp_thresholds(whole(task.problem)) if away)]) if deformed else 0.3
+    descent = math.ceil(math.log(first / (least * depth), first / second))
     return min(max(descent + round(digits / 2), 6 + round(digits)), MAX_TERMS)
 
 
