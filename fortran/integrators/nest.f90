@@ -18,6 +18,7 @@ module nest
       real(dp), allocatable :: crowding(:) !< 1 crowds the nodes of an axis at its ends, as the square; 0 does not
       real(dp), allocatable :: y(:, :), y_bar(:, :) !< a block, with the outer axes at their present nodes
       real(dp), allocatable :: re(:, :), im(:, :) !< (point, output) of the latest grid
+      real(dp), allocatable :: rough_values(:, :, :) !< (:, inner node, outer node) of a grid; too large for a stack
       real(dp), allocatable :: held_back(:) !< on each axis, the integrals that its limit cut short
       real(dp) :: evaluations = 0
       integer :: status = completed
@@ -46,6 +47,7 @@ contains
       room = max_batch*maxval(rule_size(keys)) + lanes
       allocate (self%levels(size(keys)), self%re(room, self%f%outputs), self%im(room, self%f%outputs))
       allocate (self%y(lanes, size(keys)), self%y_bar(lanes, size(keys)), self%held_back(size(keys)), source=0.0_dp)
+      allocate (self%rough_values(self%width, rule_size(keys(size(keys))), max_batch))
       weight = 1
       do axis = 1, size(keys)
          call self%levels(axis)%setup(keys(axis), limits(axis), self%width, 2)
@@ -163,7 +165,7 @@ contains
       real(dp), dimension(rule_size(self%levels(size(self%levels))%key)) :: inner, inner_y, inner_y_bar, inner_stretch
       real(dp), dimension(size(nodes)*size(inner), 2) :: grid, grid_bar
       real(dp), dimension(size(nodes), self%f%outputs) :: sum_re, sum_im
-      real(dp) :: values(self%width, size(inner), size(nodes)), unused(2), part
+      real(dp) :: steering(2, size(inner)), unused(2), part
       type(rule_estimate) :: estimate
       logical :: rough(size(nodes))
       integer :: last, key, n, i, j
@@ -195,18 +197,18 @@ contains
 
       do i = 1, n
          associate (re => self%re(i:size(grid, 1):n, :), im => self%im(i:size(grid, 1):n, :))
-            values(1, :, i) = stretch(i)*inner_stretch*re(:, 1)
-            values(2, :, i) = stretch(i)*inner_stretch*im(:, 1)
-            call apply_rule(key, 1.0_dp, 2, 2, values(:2, :, i), unused, estimate)
+            steering(1, :) = stretch(i)*inner_stretch*re(:, 1)
+            steering(2, :) = stretch(i)*inner_stretch*im(:, 1)
+            call apply_rule(key, 1.0_dp, 2, 2, steering, unused, estimate)
             integrals(self%width, i) = estimate%magnitude
             rough(i) = .not. is_accurate(self, estimate%error, integrals(:2, i))
-            if (rough(i)) call gather(re, im, stretch(i)*inner_stretch, values(:, :, i))
+            if (rough(i)) call gather(re, im, stretch(i)*inner_stretch, self%rough_values(:, :, i))
          end associate
       end do
       do i = 1, n
          if (.not. rough(i)) cycle
          call self%levels(last)%start(0.0_dp, 1.0_dp, self%epsabs, self%epsrel)
-         call self%levels(last)%supply(values(:, :, i))
+         call self%levels(last)%supply(self%rough_values(:, :, i))
          if (has_ended(self, last)) cycle
          call finish_innermost(self, weight*settle(self, last - 1, nodes(i)))
          integrals(:, i) = self%levels(last)%result
