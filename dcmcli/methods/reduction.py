@@ -17,6 +17,7 @@ from dcmcli.methods.settings import Settings
 from dcmcli.physics.problem import Problem
 from dcmcli.physics.quadratic_form import find_box
 from dcmcli.physics.region import d_vanishes
+from dcmcli.physics.thresholds import normal_thresholds
 
 # The cost of I(ε) hardly grows once ε is small, so the steps are long.
 FIRST_EPSILON = 1 / 64  # in units of the least squared mass
@@ -55,12 +56,14 @@ def least_scale(problem: Problem) -> float:
     return float(min(masses or [abs(product) for row in problem.products for product in row if product]))
 
 
-def richardson(terms: Sequence[Term]) -> tuple[complex, float]:
-    """The polynomial through the terms, at ε = 0, and the error that it has from theirs."""
-    weights = [
-        math.prod(other.epsilon / (other.epsilon - term.epsilon) for other in terms if other is not term)
-        for term in terms
-    ]
+def on_threshold(problem: Problem) -> bool:
+    return any(math.isclose(cut.invariant, cut.position, rel_tol=1e-12) for cut in normal_thresholds(problem))
+
+
+def richardson(terms: Sequence[Term], power: float) -> tuple[complex, float]:
+    """The polynomial in ε^power through the terms, at ε = 0, and the error that it has from theirs."""
+    steps = [term.epsilon**power for term in terms]
+    weights = [math.prod(other / (other - step) for other in steps if other != step) for step in steps]
     pairs = list(zip(weights, terms, strict=True))
     return sum((w * term.value for w, term in pairs), 0j), sum(abs(w) * term.error for w, term in pairs)
 
@@ -68,7 +71,7 @@ def richardson(terms: Sequence[Term]) -> tuple[complex, float]:
 def truncation_error(limits: Sequence[complex], noise: float) -> float:
     """What further terms may change in the last of these successive limits.
 
-    The slowest approach to expect, on a threshold, is as √ε, and leaves a third of the last step still to go.
+    The slowest approach to expect, near a threshold, is as √ε, and leaves a third of the last step still to go.
     """
     if len(limits) < 3:
         return math.inf
@@ -106,7 +109,8 @@ def integrate(task: Task, runtime: Runtime) -> Iterator[Estimate]:
         return
 
     real = not d_vanishes(problem)
-    notes += ("I(ε) was extrapolated to ε = 0 by polynomials", *[NO_ZERO] * real)
+    power, variable = (0.5, "√ε") if on_threshold(problem) else (1.0, "ε")
+    notes += (f"I(ε) was extrapolated to ε = 0 by a polynomial in {variable}", *[NO_ZERO] * real)
     terms: list[Term] = []
     limits: list[complex] = []
     sequence: list[SequenceTerm] = []
@@ -117,7 +121,7 @@ def integrate(task: Task, runtime: Runtime) -> Iterator[Estimate]:
         if not cmath.isfinite(term.value):
             raise Unusable("the reduction formula has met a number that is not finite")
         terms.append(term)
-        limit, noise = richardson(terms)
+        limit, noise = richardson(terms, power)
         limits.append(limit)
         sequence.append(SequenceTerm(epsilon * task.unit, term.value, term.error * (1 + 1j), limit if index else None))
         truncation = truncation_error(limits, noise)

@@ -12,7 +12,7 @@ module reduction_slice
   private
   public :: box_form, integrate_over_r
 
-  integer, parameter :: key = 1, r_limit = 400, edge_limit = 40
+  integer, parameter :: key = 1, r_limit = 200, edge_limit = 40
   real(dp), parameter :: edge_share = 0.25_dp  ! of the tolerance
 
   ! The integrand weight C/(D - i eps C)^3, in monomials of rho, 1 - rho, xi and 1 - xi.
