@@ -12,27 +12,25 @@ import numpy as np
 
 from dcmcli.errors import InputError
 from dcmcli.methods.classic_forecast import duration, forecast
-from dcmcli.methods.classic_library import linked_dqelg, require_reentrant
+from dcmcli.methods.classic_library import require_reentrant
+from dcmcli.methods.classic_limit import SETTLED, Term, best_limit, ends_in_a_jump
 from dcmcli.methods.classic_nest import MOST_LEVELS_IN_ONE_PIECE, RealIntegral, build_nest, integrate_all
 from dcmcli.methods.direct import NO_ZERO
-from dcmcli.methods.extrapolation import epsilons, limit_of, wynn
+from dcmcli.methods.extrapolation import epsilons
 from dcmcli.methods.integrand import Unusable
 from dcmcli.methods.protocol import Estimate, Task
 from dcmcli.methods.result import NO_BOUND, SequenceTerm
 from dcmcli.methods.runtime import Runtime
-from dcmcli.methods.settings import MAX_TERMS, MIN_TERMS
+from dcmcli.methods.settings import MAX_TERMS
 from dcmcli.physics.region import d_vanishes
-from dcmcli.physics.thresholds import normal_thresholds
 
 # The paper's nodes, and those of two checks. Near a singular end a mere shift would hardly change the error, so on
 # levels that may have one the checks crowd their nodes into the ends.
 SHIFTS = ((0.0, 0.0), (0.15, 0.0), (-0.15, 0.0))
 CROWDINGS = ((0.0, 0.0), (0.0, -1.0), (0.15, -0.8))
 SLACKS = (1, 2, 4)  # on the tolerance
-MARGIN = 3  # from the checks' root-mean-square deviation to the error
 
 LOOSEST, TIGHTEST = 0.1, 1e-14  # tolerances of a level, relative to the integral
-SETTLED = 0.03  # an extrapolation whose relative error seems larger than this may be off by any amount
 PATIENCE = 3  # terms without a better limit, after which noise is taken to have won
 USUAL_TERMS = 20  # for the forecast
 WORTH_A_FORECAST = 2.0  # seconds
@@ -40,39 +38,6 @@ WORTH_A_FORECAST = 2.0  # seconds
 LIMITED = "integration.limit holds the error up; raise it, or integration.key"
 ROUNDING = "rounding holds the error up"
 TERMS = "the sequence has not settled; raise extrapolation.terms, or lower extrapolation.gamma"
-
-
-def error_from(deviations: Sequence[complex]) -> float:
-    return MARGIN * math.sqrt(np.mean(np.abs(deviations) ** 2))
-
-
-def unresolved(task: Task, epsilon: float) -> float:
-    """The share of the way from I(ε) to its limit that a nearby threshold may hide.
-
-    While ε exceeds the distance to it, the sequence behaves as if on the threshold, where I changes as a square root.
-    """
-    share = 0.0
-    for cut in normal_thresholds(task.problem):
-        masses = [math.sqrt(abs(task.problem.masses[line].real)) for line in cut.lines]
-        # How far the threshold moves when ε is added to each squared mass
-        blur = epsilon / task.unit * max(sum(masses) * sum(1 / mass for mass in masses if mass), 1)
-        distance = abs(cut.invariant - cut.position)
-        if distance < blur:
-            share = max(share, 2 * math.sqrt(distance / blur))
-    return share
-
-
-@dataclass(frozen=True)
-class Term:
-    """I(ε) in the user's normalization."""
-
-    value: complex
-    deviations: tuple[complex, ...]  # of the checks
-    limited: bool
-
-    @property
-    def error(self) -> float:
-        return error_from(self.deviations) + TIGHTEST * abs(self.value)
 
 
 @dataclass(frozen=True)
@@ -94,18 +59,18 @@ class Calculation:
         self.task = task
         self.runtime = runtime
         self.nest = build_nest(problem, settings)
-        # C vanishes only where whole chains do, and the outer levels divide among those. A massless line zeroes D too.
-        depth = len(self.nest.keys)
-        singular = len(problem.graph.chains) - 1 if all(problem.masses) else depth
-        self.warps = [
-            (crowding,) * singular + (shift,) * (depth - singular)
-            for crowding, shift in zip(CROWDINGS, SHIFTS, strict=True)
-        ]
         self.terms = settings.extrapolation.terms if settings.extrapolation else None
         self.extrapolates = not settings.epsilon and d_vanishes(problem)
         self.epsilons = epsilons(task, self.terms or MAX_TERMS) if self.extrapolates else [settings.epsilon or 0.0]
         is_complex = self.epsilons[0] or any(mass.imag for mass in problem.masses)
         self.parts = (1, 1j) if is_complex else (1,)
+        # C vanishes only where whole chains do, which the outer levels divide among. D may vanish at any end.
+        depth = len(self.nest.keys)
+        singular = len(problem.graph.chains) - 1 if all(problem.masses) and not self.extrapolates else depth
+        self.warps = [
+            (crowding,) * singular + (shift,) * (depth - singular)
+            for crowding, shift in zip(CROWDINGS, SHIFTS, strict=True)
+        ]
         self.evaluations = 0
         self.size = math.inf  # of the first term, as last found
 
@@ -125,7 +90,7 @@ class Calculation:
         if not np.isfinite(values).all():
             raise Unusable("the integrand has left the range of double precision near a singularity")
         deviations = tuple(complex(value - values[0]) for value in values[1:])
-        return Term(complex(values[0]), deviations, any(state.limited for state in found))
+        return Term(epsilon / self.task.unit, complex(values[0]), deviations, any(state.limited for state in found))
 
     def measure(self) -> None:
         """The size of the first term, which the tolerances refer to, from one rule on each level."""
@@ -163,6 +128,9 @@ class Calculation:
         for epsilon in self.epsilons:
             terms.append(self.term(epsilon, tightness * (abs(terms[-1].value) if terms else self.size)))
             self.size = abs(terms[0].value)
+            if ends_in_a_jump(terms):
+                yield replace(self.extrapolated(terms[:-1]), noise=math.inf)
+                return
             outcome = self.extrapolated(terms)
             yield outcome
             drowned = 3 * outcome.noise > min(least_error, abs(outcome.estimate.values[0]))
@@ -172,24 +140,15 @@ class Calculation:
                 return
 
     def extrapolated(self, terms: Sequence[Term]) -> Outcome:
-        value, error, noise = terms[-1].value, NO_BOUND, 0.0
-        estimates: list[complex | None] = [None] * len(terms)
-        if len(terms) >= MIN_TERMS:
-            values = np.array([term.value for term in terms])
-            wobbles = np.array([term.deviations for term in terms]).T
-            limit = limit_of(values, wobbles, linked_dqelg)
-            estimates[2:] = map(complex, limit.estimates)
-            noise = error_from([wynn(values + wobble, linked_dqelg)[0][-1] - estimates[-1] for wobble in wobbles])
-            unseen = abs(value - limit.value) * unresolved(self.task, self.epsilons[len(terms) - 1])
-            found = limit.truncation + (MARGIN * abs(limit.noise) + unseen) * (1 + 1j)
-            if abs(found) < SETTLED * abs(limit.value):
-                value = limit.value
-                error = found if len(terms) >= (self.terms or 0) else NO_BOUND
+        limit = best_limit(self.task.problem, terms)
+        error = limit.error if len(terms) >= (self.terms or 0) else NO_BOUND
         sequence = tuple(
             SequenceTerm(epsilon, term.value, term.error * (1 + 1j), estimate)
-            for epsilon, term, estimate in zip(self.epsilons, terms, estimates, strict=False)
+            for epsilon, term, estimate in zip(self.epsilons, terms, limit.estimates, strict=False)
         )
-        return Outcome(Estimate((value,), (error,), 0, sequence), noise, any(term.limited for term in terms))
+        return Outcome(
+            Estimate((limit.value,), (error,), 0, sequence), limit.noise, any(term.limited for term in terms)
+        )
 
 
 def integrate(task: Task, runtime: Runtime) -> Iterator[Estimate]:

@@ -13,14 +13,13 @@ from dcmcli.methods.protocol import Estimate, Task
 from dcmcli.methods.reduction_integral import BoxForm, Term, box_form, integrate_at
 from dcmcli.methods.result import NO_BOUND, SequenceTerm
 from dcmcli.methods.runtime import Runtime
-from dcmcli.methods.settings import Settings
 from dcmcli.physics.problem import Problem
 from dcmcli.physics.quadratic_form import find_box
 from dcmcli.physics.region import d_vanishes
 from dcmcli.physics.thresholds import normal_thresholds
 
 # The cost of I(ε) hardly grows once ε is small, so the steps are long.
-FIRST_EPSILON = 1 / 64  # in units of the least squared mass
+FIRST_EPSILON = (1 / 64, 1 / 4)  # its range, in units of the least squared mass
 RATIO = 16
 MOST_TERMS = 10
 INTEGRATION_SHARE = 0.5  # of the tolerance
@@ -42,12 +41,6 @@ def refusal(problem: Problem) -> str | None:
     if set(problem.powers) != {1}:
         return "it needs every propagator to the first power"
     return None
-
-
-def unused_settings(settings: Settings) -> tuple[str, ...]:
-    names = [f"integration.{name}" for name in ("key", "limit", "contour") if getattr(settings, name)]
-    names += ["[extrapolation]"] * bool(settings.extrapolation)
-    return (f"the reduction method chooses its own rules and ε, and does not use {', '.join(names)}",) if names else ()
 
 
 def least_scale(problem: Problem) -> float:
@@ -74,7 +67,7 @@ def truncation_error(limits: Sequence[complex], noise: float) -> float:
     The slowest approach to expect, near a threshold, is as √ε, and leaves a third of the last step still to go.
     """
     if len(limits) < 3:
-        return math.inf
+        return 2 * abs(limits[1] - limits[0]) if len(limits) == 2 else math.inf
     step, step_before = abs(limits[-1] - limits[-2]), abs(limits[-2] - limits[-3])
     if step <= noise or step <= step_before / 4:
         return step / 2
@@ -100,22 +93,23 @@ def integrate(task: Task, runtime: Runtime) -> Iterator[Estimate]:
     if (reason := refusal(problem)) or box is None:
         raise InputError(f'integration.method: "reduction" cannot evaluate this integral, as {reason}; use "auto"')
     form = box_form(problem, box)
-    notes = unused_settings(settings)
     unknown = complex(math.inf)  # as a guess, it buys the roughest estimate
 
     if settings.epsilon:
         term = term_at(task, form, settings.epsilon / task.unit, INTEGRATION_SHARE, unknown, runtime)
-        yield Estimate((term.value,), (term.error * (1 + 1j),), term.evaluations, notes=notes, obstacle=STALLED)
+        yield Estimate((term.value,), (term.error * (1 + 1j),), term.evaluations, obstacle=STALLED)
         return
 
     real = not d_vanishes(problem)
     power, variable = (0.5, "√ε") if on_threshold(problem) else (1.0, "ε")
-    notes += (f"I(ε) was extrapolated to ε = 0 by a polynomial in {variable}", *[NO_ZERO] * real)
+    notes = (f"I(ε) was extrapolated to ε = 0 by a polynomial in {variable}", *[NO_ZERO] * real)
+    # Three terms leave an error of the order of first² / RATIO.
+    first = min(max(1.5 * math.sqrt(settings.rel_tol), FIRST_EPSILON[0]), FIRST_EPSILON[1])
     terms: list[Term] = []
     limits: list[complex] = []
     sequence: list[SequenceTerm] = []
     for index in range(MOST_TERMS):
-        epsilon = FIRST_EPSILON * least_scale(problem) / RATIO**index
+        epsilon = first * least_scale(problem) / RATIO**index
         share = INTEGRATION_SHARE * (EARLY_SLACK[index] if index < len(EARLY_SLACK) else 1)
         term = term_at(task, form, epsilon, share, limits[-1] if limits else unknown, runtime)
         if not cmath.isfinite(term.value):

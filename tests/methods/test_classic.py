@@ -72,8 +72,14 @@ def test_a_width_or_a_given_epsilon_needs_no_sequence():
         assert not result.sequence
 
 
-def test_a_point_near_a_threshold_is_not_taken_for_one_on_it():
-    assert_honest(dcmcli.run(triangle(4.001, rel_tol=5e-3, extrapolation={"A_c": 2})), exact_triangle(4.001))
+@pytest.mark.parametrize(("s", "rel_tol"), [(4.00001, 1e-3), (4.00001, 1e-2), (4.0, 1e-4)])
+def test_a_point_near_a_threshold_is_not_taken_for_one_on_it(s, rel_tol):
+    assert_honest(dcmcli.run(triangle(s, rel_tol=rel_tol)), exact_triangle(s))
+
+
+def test_a_sequence_that_loses_a_narrow_ridge_is_not_believed():
+    result = dcmcli.run(triangle(4.0000004, rel_tol=3e-4, extrapolation={"A_c": 2, "gamma": -20}))
+    assert abs(result.value - exact_triangle(4.0000004)) <= abs(result.error) < math.inf
 
 
 @pytest.mark.parametrize("limit", [1, 4, 12])

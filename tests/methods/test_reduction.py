@@ -102,11 +102,6 @@ def test_no_error_is_claimed_for_a_divergence():
     assert truncation_error([1, 2, 3, 4], noise=1e-3) == math.inf
 
 
-def test_settings_without_effect_are_named(configs):
-    result = dcmcli.run(configs / "planar.toml", METHOD | {"kinematics.f_s": 2})
-    assert "integration.key, integration.limit, [extrapolation]" in result.notes[0]
-
-
 @pytest.mark.parametrize(
     ("example", "overrides", "reason"),
     [
