@@ -11,6 +11,7 @@ from dcmcli.methods.result import Tuning
 from dcmcli.output.files import write_atomically
 from dcmcli.output.scan_format import ScanFormat
 from dcmcli.output.scan_journal import ScanJournal, beside, identity
+from dcmcli.studies.checkpoint import installation
 from dcmcli.studies.fingerprint import fingerprint
 from dcmcli.studies.grid import Grid
 from dcmcli.studies.journal import Busy, Journal, open_cached
@@ -187,7 +188,7 @@ def scan_stream(write: Callable[[str], None], layout: ScanFormat) -> Iterator[Li
     """With its journal in the cache until it is finished. A rerun writes the earlier points again."""
     log, journal = None, None
     with suppress(OSError, InputError):
-        log = open_cached(fingerprint((identity(layout.config), layout.config.scan)))
+        log = open_cached(fingerprint((identity(layout.config), layout.config.scan, installation(__name__))))
         opened = ScanJournal(log, layout.config)
         if opened.load():
             opened.restart()

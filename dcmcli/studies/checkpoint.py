@@ -64,7 +64,7 @@ class Checkpoint:
         fingerprints = Fingerprints()
 
         def key(piece: Piece) -> str:
-            return fingerprints.of((function, _build(function.__module__), piece))
+            return fingerprints.of((function, installation(function.__module__), piece))
 
         places: list[int | None] = [None] * len(pieces)
         if self._places:
@@ -118,7 +118,7 @@ class Checkpoint:
 
 
 @cache
-def _build(module: str) -> tuple[object, ...]:
+def installation(module: str) -> tuple[object, ...]:
     """Tells installations apart: the kernel in use, and the size and date of this module and the compiled ones."""
     import pkgutil
 
