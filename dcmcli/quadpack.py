@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dcmcli._quadpack import quadpack as _fortran
+from dcmcli._quadpack import sequence as _sequence
 
 __all__ = ["Integral", "dqage", "dqelg"]
 
@@ -17,7 +18,6 @@ _Floats = NDArray[np.float64]
 KEYS = range(1, 7)
 MAX_INTERVALS = 10_000_000  # room for all is taken at the start, and Fortran ends the process if there is none
 IER_LIMIT = 1
-IER_BAD_INTEGRAND = 3
 
 
 class Integral(NamedTuple):
@@ -124,7 +124,7 @@ def dqelg(terms: Iterable[float]) -> list[tuple[float, float]]:
 
     The error is the largest float until three earlier estimates exist, unless the sequence has converged to rounding.
     """
-    return estimates_by(_fortran.extrapolate_sequence, terms)
+    return estimates_by(_sequence.limits_of, terms)
 
 
 def estimates_by(

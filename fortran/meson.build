@@ -43,14 +43,14 @@ test(
   ),
 )
 
-# Each extension: its Fortran besides bindings/<name>.f90, and what it links.
+# Each extension: what f2py sees besides bindings/<name>.f90, its other sources, and what it links.
 extensions = {
-  'quadpack': {'sources': quadpack_callers, 'dependencies': own_quadpack},
-  'classic': {'sources': classic_sources, 'dependencies': classic_quadpack},
+  'quadpack': {'bindings': 'bindings/sequence.f90', 'dependencies': own_quadpack},
+  'classic': {'bindings': 'bindings/sequence.f90', 'sources': classic_sources, 'dependencies': classic_quadpack},
   'reduction': {'sources': reduction_sources, 'dependencies': own_quadpack},
 }
 foreach name, extension : extensions
-  bindings = files('bindings' / name + '.f90')
+  bindings = files('bindings' / name + '.f90', extension.get('bindings', []))
   wrappers = custom_target(
     input: bindings,
     output: ['_@0@module.c'.format(name), '_@0@-f2pywrappers2.f90'.format(name)],
@@ -58,7 +58,7 @@ foreach name, extension : extensions
   )
   py.extension_module(
     '_' + name,
-    [wrappers, bindings, extension['sources']],
+    [wrappers, bindings, extension.get('sources', [])],
     fortran_args: [reentrant, inlining],
     dependencies: [f2py_dep, extension['dependencies']],
     link_language: 'fortran',

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dcmcli.errors import InputError
-from dcmcli.methods.classic_forecast import duration, forecast
+from dcmcli.methods.classic_forecast import announce
 from dcmcli.methods.classic_library import require_reentrant
 from dcmcli.methods.classic_limit import SETTLED, Term, best_limit, ends_in_a_jump
 from dcmcli.methods.classic_nest import MOST_LEVELS_IN_ONE_PIECE, RealIntegral, build_nest, integrate_all
@@ -33,7 +33,7 @@ SLACKS = (1, 2, 4)  # on the tolerance
 LOOSEST, TIGHTEST = 0.1, 1e-14  # tolerances of a level, relative to the integral
 PATIENCE = 3  # terms without a better limit, after which noise is taken to have won
 USUAL_TERMS = 20  # for the forecast
-WORTH_A_FORECAST = 2.0  # seconds
+QUICK_LEVELS = 6  # one rule on each of so many takes a second
 
 LIMITED = "integration.limit holds the error up; raise it, or integration.key"
 ROUNDING = "rounding holds the error up"
@@ -64,9 +64,9 @@ class Calculation:
         self.epsilons = epsilons(task, self.terms or MAX_TERMS) if self.extrapolates else [settings.epsilon or 0.0]
         is_complex = self.epsilons[0] or any(mass.imag for mass in problem.masses)
         self.parts = (1, 1j) if is_complex else (1,)
-        # C vanishes only where whole chains do, which the outer levels divide among. D may vanish at any end.
+        # A massless line or a threshold can make D vanish at the end of any level.
         depth = len(self.nest.keys)
-        singular = len(problem.graph.chains) - 1 if all(problem.masses) and not self.extrapolates else depth
+        singular = self.nest.chain_levels if all(problem.masses) and not self.extrapolates else depth
         self.warps = [
             (crowding,) * singular + (shift,) * (depth - singular)
             for crowding, shift in zip(CROWDINGS, SHIFTS, strict=True)
@@ -97,23 +97,20 @@ class Calculation:
         single = replace(self.task.settings, key=(1,) * len(self.nest.keys), limit=(1,) * len(self.nest.keys))
         nest = build_nest(self.task.problem, single)
         integrals = [replace(own, nest=nest) for own in self.integrals(self.epsilons[0], 1.0)[: len(self.parts)]]
+        if len(nest.keys) > QUICK_LEVELS:
+            announce("a first look, with one rule on each level,", len(integrals), integrals, 1.0, self.runtime)
         found = integrate_all(integrals, self.runtime, "first look")
         self.evaluations += sum(state.evaluations for state in found)
         self.size = abs(self.task.scale) * math.hypot(*(state.value for state in found))
 
-    def announce(self, tightness: float) -> None:
-        if len(self.nest.keys) <= MOST_LEVELS_IN_ONE_PIECE:
-            return
-        planned = self.epsilons[: self.terms or USUAL_TERMS]
-        groups = [self.integrals(epsilon, tightness * self.size) for epsilon in planned[:: -max(len(planned) // 3, 1)]]
-        usual, longest, rate = forecast([group[0] for group in groups], self.runtime)
-        count = len(planned) * len(groups[0])
-        if count * usual > WORTH_A_FORECAST:
-            self.runtime.observer.remarked(
-                f"classic: a pass of {count} integrals at a tolerance of {tightness:.1g} takes roughly "
-                f"{duration(count * usual)} on this machine, at {rate:.1e} evaluations a second on each thread; "
-                f"integration.limit allows {duration(count * longest)}. Tighter passes may follow."
-            )
+    def announce_pass(self, tightness: float) -> None:
+        if len(self.nest.keys) > MOST_LEVELS_IN_ONE_PIECE:
+            planned = self.epsilons[: self.terms or USUAL_TERMS]
+            sampled = planned[len(planned) // 8 :: max(len(planned) // 4, 1)]
+            count = len(planned) * len(SLACKS) * len(self.parts)
+            work = f"a pass of {count} integrals at a tolerance of {tightness:.1g}"
+            examples = [self.integrals(epsilon, tightness * self.size)[0] for epsilon in sampled]
+            announce(work, count, examples, tightness, self.runtime)
 
     def single_pass(self, tightness: float) -> Iterator[Outcome]:
         term = self.term(self.epsilons[0], tightness * self.size)
@@ -164,7 +161,7 @@ def integrate(task: Task, runtime: Runtime) -> Iterator[Estimate]:
     best: Outcome | None = None
     error_before, work_before = math.inf, 0
     while True:
-        calculation.announce(tightness)
+        calculation.announce_pass(tightness)
         begin = calculation.evaluations
         for outcome in run_pass(tightness):
             if best is None or outcome.error <= best.error:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from dcmcli._classic import classic as _fortran
+from dcmcli._classic import sequence as _sequence
 from dcmcli.errors import InputError
 from dcmcli.quadpack import estimates_by
 
@@ -22,4 +23,4 @@ def require_reentrant() -> None:
 
 
 def linked_dqelg(terms: Iterable[float]) -> list[tuple[float, float]]:
-    return estimates_by(_fortran.extrapolate_sequence, terms)
+    return estimates_by(_sequence.limits_of, terms)

@@ -58,7 +58,7 @@ def ends_in_a_jump(terms: Sequence[Term]) -> bool:
 
 
 def threshold_distances(problem: Problem) -> list[float]:
-    """For each normal threshold that the point is not on, the change of all squared masses that would bring it there."""
+    """For each normal threshold off the point, the change of all squared masses that would take it there."""
     distances = []
     for cut in normal_thresholds(problem):
         masses = [math.sqrt(abs(problem.masses[line].real)) for line in cut.lines]

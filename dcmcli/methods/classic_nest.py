@@ -25,6 +25,7 @@ class Nest:
 
     keys: tuple[int, ...]
     limits: tuple[int, ...]
+    chain_levels: int  # so many outer ones divide among the chains; C vanishes only at their ends
     levels: NDArray[np.int32]
     terms: NDArray[np.int32]
     coefficients: Floats  # of C, Re D and Im D; only the outermost level's are not zero
@@ -85,7 +86,8 @@ def build_nest(problem: Problem, settings: Settings) -> Nest:
     coefficients = np.zeros((3, len(terms)), order="F")
     coefficients[:, : len(outermost)] = [[float(part.get(monomial, 0)) for monomial in outermost] for part in parts]
     exponents = float(problem.omega - problem.dimension / 2), float(problem.omega)
-    return Nest(keys, limits, np.array(levels, np.int32).T, np.array(terms, np.int32).T, coefficients, exponents)
+    tables = np.array(levels, np.int32).T, np.array(terms, np.int32).T
+    return Nest(keys, limits, len(problem.graph.chains) - 1, *tables, coefficients, exponents)
 
 
 def integrate_piece(piece: Piece, stop: StopFlag) -> Floats:

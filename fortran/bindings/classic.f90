@@ -3,7 +3,7 @@ module classic
   use, intrinsic :: iso_c_binding, only: c_double
   implicit none (type, external)
   private
-  public :: inner_levels, outer_level, extrapolate_sequence, library
+  public :: inner_levels, outer_level, library
 
 contains
 
@@ -45,15 +45,6 @@ contains
 
     call replay(values(1:), batches, key, limit, epsabs, nodes, wanted, integral, limited)
   end subroutine outer_level
-
-  subroutine extrapolate_sequence(count, terms, limits, errors)
-    use epsilon_sequence, only: limits_of
-    integer, intent(in) :: count
-    real(c_double), intent(in) :: terms(count)
-    real(c_double), intent(out) :: limits(count), errors(count)
-
-    call limits_of(terms, limits, errors)
-  end subroutine extrapolate_sequence
 
   subroutine library(name, reentrant)
     use classic_replay, only: is_reentrant

@@ -3,7 +3,7 @@ module quadpack
   use, intrinsic :: iso_c_binding, only: c_double, c_f_pointer, c_int64_t, c_loc, c_null_ptr
   implicit none (type, external)
   private
-  public :: rule, create, destroy, supply, state, extrapolate_sequence
+  public :: rule, create, destroy, supply, state
 
 contains
 
@@ -71,13 +71,4 @@ contains
     ier = q%ier
     last = q%last
   end subroutine state
-
-  subroutine extrapolate_sequence(count, terms, limits, errors)
-    use epsilon_sequence, only: limits_of
-    integer, intent(in) :: count
-    real(c_double), intent(in) :: terms(count)
-    real(c_double), intent(out) :: limits(count), errors(count)
-
-    call limits_of(terms, limits, errors)
-  end subroutine extrapolate_sequence
 end module quadpack

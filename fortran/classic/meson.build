@@ -1,7 +1,4 @@
-classic_sources = [
-  files('thread_slot.c', 'thread_context.f90', 'classic_nest.f90', 'classic_replay.f90'),
-  quadpack_callers,
-]
+classic_sources = files('thread_slot.c', 'thread_context.f90', 'classic_nest.f90', 'classic_replay.f90')
 
 fs = import('fs')
 classic_quadpack = []

@@ -7,7 +7,6 @@ own_quadpack = declare_dependency(
     pic: true,
   ),
 )
-quadpack_callers = files('epsilon_sequence.f90')
 
 test(
   'quadpack',

@@ -1,12 +1,15 @@
 import cmath
 import math
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import dcmcli
 from dcmcli.config import load, read, resolve
 from dcmcli.errors import InputError
 from dcmcli.methods.classic_forecast import duration
+from dcmcli.methods.classic_limit import Term, ends_in_a_jump
 from dcmcli.methods.classic_nest import Piece, RealIntegral, build_nest, integrate_piece
 from dcmcli.methods.evaluate import evaluate
 from dcmcli.methods.runtime import Observer, Runtime, Threads, stop_flag
@@ -77,9 +80,12 @@ def test_a_point_near_a_threshold_is_not_taken_for_one_on_it(s, rel_tol):
     assert_honest(dcmcli.run(triangle(s, rel_tol=rel_tol)), exact_triangle(s))
 
 
-def test_a_sequence_that_loses_a_narrow_ridge_is_not_believed():
-    result = dcmcli.run(triangle(4.0000004, rel_tol=3e-4, extrapolation={"A_c": 2, "gamma": -20}))
-    assert abs(result.value - exact_triangle(4.0000004)) <= abs(result.error) < math.inf
+def test_a_sequence_that_loses_part_of_its_integral_is_noticed():
+    terms = [
+        Term(epsilon, exact_triangle(4.1, 1 - 1j * epsilon), (0j, 0j), False) for epsilon in 2.0 ** -np.arange(-9, 20)
+    ]
+    assert not any(ends_in_a_jump(terms[:count]) for count in range(len(terms) + 1))
+    assert ends_in_a_jump([*terms[:-1], replace(terms[-1], value=terms[-1].value + 1e-3j)])
 
 
 @pytest.mark.parametrize("limit", [1, 4, 12])
@@ -164,12 +170,15 @@ def test_an_interrupted_run_resumes(monkeypatch):
 
 @pytest.mark.parametrize("name", ["planar", "nonplanar"])
 def test_the_papers_run_begins_with_a_forecast(configs, name):
+    class RemarkError(Exception):
+        pass
+
     class StopsAtRemark(Observer):
         def remarked(self, text):
-            raise StopAsyncIteration(text)
+            raise RemarkError(text)
 
     paper = load(configs / f"{name}-classic.toml")
-    with pytest.raises(StopAsyncIteration, match=r"takes roughly [\d.]+ \w+ .* allows [\d.e+]+ (days|years)"):
+    with pytest.raises(RemarkError, match=r"takes roughly [\d.]+ \w+ .* allow [\d.e+]+ (days|years)"):
         evaluate(paper.problem, paper.settings, Runtime(observer=StopsAtRemark()))
 
 
