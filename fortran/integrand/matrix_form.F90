@@ -1,8 +1,8 @@
 !> C, V = D / C and the contour of any graph, from the matrices of the paper's appendix A.
 !>
-!> The steps are written once, in the included files, for the points first:last of a block. With the sizes known at
-!> run time they take a whole block at once. With constant sizes they take one point: the compiler then unrolls them
-!> into straight code, vectorises the loop around it, and saves most of the traffic to memory.
+!> The steps are written once, in the included files, for the points first:last of a block. With sizes known only at
+!> run time they take a whole block at once. With the constant sizes of a common graph they take one point: the compiler
+!> unrolls them into straight code and vectorises the loop around it, which halves the time.
 module matrix_form
    use integrand, only: dp, lanes
    use matrix_data, only: matrix_graph_t, matrix_values_t, max_lines
@@ -26,11 +26,20 @@ contains
          values%jacobian_re = 1
          values%jacobian_im = 0
       end if
-      if (graph%lines == 7 .and. graph%loops == 2 .and. graph%rank == 3) then
-         call two_loop_four_point(graph, deformed, x, values)
-      else
+      select case (100*graph%lines + 10*graph%loops + graph%rank)
+      case (413)
+         call one_loop_four_legs(graph, deformed, x, values)
+      case (514)
+         call one_loop_five_legs(graph, deformed, x, values)
+      case (521)
+         call two_loops_two_legs(graph, deformed, x, values)
+      case (622)
+         call two_loops_three_legs(graph, deformed, x, values)
+      case (723)
+         call two_loops_four_legs(graph, deformed, x, values)
+      case default
          call any_size(graph, graph%lines, graph%loops, graph%rank, deformed, x, values)
-      end if
+      end select
       if (count(values%margin <= 0) > 0) then
          where (values%margin <= 0)
             values%jacobian_re = 0
@@ -59,34 +68,28 @@ contains
 
 #undef UNROLLED
 #define UNROLLED !GCC$ unroll 12
-   pure subroutine two_loop_four_point(graph, deformed, x, values)
-      type(matrix_graph_t), intent(in) :: graph
-      logical, intent(in) :: deformed
-      real(dp), intent(in) :: x(lanes, max_lines)
-      type(matrix_values_t), intent(inout) :: values
-      integer, parameter :: width = 1, lines = 7, loops = 2, rank = 3
-      integer :: first, last
+   pure subroutine one_loop_four_legs(graph, deformed, x, values)
+      integer, parameter :: lines = 4, loops = 1, rank = 3
+#include "matrix_unrolled.inc"
+   end subroutine one_loop_four_legs
 
-      if (deformed .and. graph%fade > 0) then
-         block
-            logical, parameter :: fading = .true.
-            do first = 1, lanes
-               last = first
-#include "matrix_contour.inc"
-            end do
-         end block
-      else if (deformed) then
-         block
-            logical, parameter :: fading = .false.
-            do first = 1, lanes
-               last = first
-#include "matrix_contour.inc"
-            end do
-         end block
-      end if
-      do first = 1, lanes
-         last = first
-#include "matrix_potential.inc"
-      end do
-   end subroutine two_loop_four_point
+   pure subroutine one_loop_five_legs(graph, deformed, x, values)
+      integer, parameter :: lines = 5, loops = 1, rank = 4
+#include "matrix_unrolled.inc"
+   end subroutine one_loop_five_legs
+
+   pure subroutine two_loops_two_legs(graph, deformed, x, values)
+      integer, parameter :: lines = 5, loops = 2, rank = 1
+#include "matrix_unrolled.inc"
+   end subroutine two_loops_two_legs
+
+   pure subroutine two_loops_three_legs(graph, deformed, x, values)
+      integer, parameter :: lines = 6, loops = 2, rank = 2
+#include "matrix_unrolled.inc"
+   end subroutine two_loops_three_legs
+
+   pure subroutine two_loops_four_legs(graph, deformed, x, values)
+      integer, parameter :: lines = 7, loops = 2, rank = 3
+#include "matrix_unrolled.inc"
+   end subroutine two_loops_four_legs
 end module matrix_form
