@@ -66,7 +66,7 @@ def main(families: tuple[str, ...], seed: int, max_time: float, offenders: Path)
     runs = []
     for family in FAMILIES:
         for trial in trials(family, seed) if family.name in families or not families else ():
-            for run in outcomes(trial, max_time):
+            for run in outcomes(trial, family.patience * max_time):
                 runs.append(run)
                 if run.deviation > SUSPECT or run.status != "converged":
                     report_offender(run, offenders)

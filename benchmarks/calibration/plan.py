@@ -33,6 +33,7 @@ class Family:
     methods: tuple[str, ...]  # each sample is run by each of these
     digits: tuple[int, int]  # the range of −log10(rel_tol)
     regions: tuple[str, ...] = REGIONS
+    patience: float = 1  # times the usual time for a run
 
 
 TWO_SIDES = REGIONS[:2]
@@ -50,8 +51,9 @@ FAMILIES = (
     Family("kite", samples.massive_kite, 8, PLAIN, (3, 4)),
     Family("massless", samples.massless, 8, PLAIN[:2], (3, 6), TWO_SIDES),
     Family("ladder-vertex", samples.ladder_vertex, 2, PLAIN[:2], (3, 4), REGIONS[:1]),
-    Family("planar", partial(samples.two_loop_box, "planar"), 6, ("auto", "lattice", "reduction"), (2, 4)),
-    Family("nonplanar", partial(samples.two_loop_box, "nonplanar"), 6, ("auto", "lattice", "reduction"), (2, 4)),
+    Family("planar", partial(samples.two_loop_box, "planar"), 8, PLAIN[:2], (2, 4)),
+    Family("nonplanar", partial(samples.two_loop_box, "nonplanar"), 8, PLAIN[:2], (2, 4)),
+    Family("either-box", samples.either_two_loop_box, 3, ("reduction", "dqage"), (2, 3), REGIONS[:3], patience=6),
     Family("divergent", samples.divergent, 16, LAURENT, (3, 6)),
 )
 

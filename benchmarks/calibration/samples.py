@@ -182,6 +182,10 @@ def two_loop_box(name: str, random: Random, region: str) -> Sample:
     return Sample({"diagram": {"name": name}, "masses": {"m": 1.0, "M": heavy}, "kinematics": {"s": s, "t": t}})
 
 
+def either_two_loop_box(random: Random, region: str) -> Sample:
+    return two_loop_box(random.choice(("planar", "nonplanar")), random, region)
+
+
 def divergent(random: Random, region: str) -> Sample:
     mass, other = squared_masses(random, 2)
     s, t = energy(random, region, [mass, other]), -draw(random, 0.3, 10)

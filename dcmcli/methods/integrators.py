@@ -7,16 +7,16 @@ from dcmcli.methods.integrand import Cell, Integrator
 from dcmcli.methods.protocol import Task
 
 
-def subdivision_pays(cells: Sequence[Cell]) -> bool:
-    """It beats the lattice in two dimensions, and in four on a single cell whose corners are smooth."""
-    most = 4 if len(cells) == 1 and not cells[0].cornered_axes else 2
+def subdivision_pays(cells: Sequence[Cell], rel_tol: float) -> bool:
+    """It beats the lattice in two dimensions; on one cell with smooth corners in three, and for many digits in four."""
+    most = 3 + (rel_tol < 1e-6) if len(cells) == 1 and not cells[0].cornered_axes else 2
     return all(cell.dimensions <= most and not cell.rough for cell in cells)
 
 
 def choose_integrator(task: Task, cells: Sequence[Cell]) -> tuple[str, Integrator]:
     """The integrator with its name."""
     method, asked = task.settings.method, task.settings.key or task.settings.limit
-    if method == "dqage" or (method == "auto" and (asked or subdivision_pays(cells))):
+    if method == "dqage" or (method == "auto" and (asked or subdivision_pays(cells, task.settings.rel_tol))):
         from dcmcli.methods import nest
 
         return "dqage", nest.refine

@@ -30,6 +30,7 @@ from dcmcli.methods.settings import Settings
 
 SKEW = 0.25
 VARIATIONS = (0.0, -0.5, 0.5, -0.25)  # of the tolerance, in steps, among the passes of one effort
+CROWDINGS = (0.9, 0.0, 1.0, 0.6)  # likewise, in few dimensions
 DEFAULT_LIMIT = 200
 FEW_DIMENSIONS = 4  # up to here subdivision pays from the start
 MOST_DIMENSIONS = 9
@@ -80,13 +81,19 @@ def skew(number: int, dimensions: int) -> Floats:
 
 
 def rules_for(effort: Effort, limits: tuple[int, ...], history: History, cells: int) -> Rules:
-    """At a singular end point the error keeps its sign and follows the tolerance, so that must vary as well."""
+    """The passes of one effort must differ in all that their error may depend on.
+
+    At a singular end point it keeps its sign and follows the tolerance. A thin layer on a face lies outside the last
+    node under any skew, and shows only to crowded nodes.
+    """
     skews = skew(len(history), len(limits))
+    turn = sum(own == effort for own, _ in history) % len(VARIATIONS)
+    crowding = CROWDINGS[turn] if effort.few else 0.0
     if effort.tolerance == 1:
-        return Rules(effort.keys, (1,) * len(limits), skews, 0.0, 1.0)
-    tolerance = effort.tolerance * effort.step ** VARIATIONS[sum(own == effort for own, _ in history) % len(VARIATIONS)]
+        return Rules(effort.keys, (1,) * len(limits), skews, crowding, 0.0, 1.0)
+    tolerance = effort.tolerance * effort.step ** VARIATIONS[turn]
     scale = history[-1][1].magnitude / math.sqrt(cells) if history else 0.0
-    return Rules(effort.keys, limits, skews, tolerance * scale, tolerance)
+    return Rules(effort.keys, limits, skews, crowding, tolerance * scale, tolerance)
 
 
 def spread(values: Complexes) -> Complexes:

@@ -22,6 +22,7 @@ class Rules:
     keys: tuple[int, ...]
     limits: tuple[int, ...]
     skew: Floats  # scales the odds y / (1 − y) on each axis
+    crowding: float  # from 0 to 1, of the nodes at the ends of every axis
     epsabs: float
     epsrel: float  # 1 or more goes with limits of 1
 
@@ -44,7 +45,8 @@ def run_jobs(piece: tuple[Rules, tuple[Job, ...]], stop: StopFlag) -> Floats:
     for cell, node in jobs:
         own = slice(-cell.dimensions, None)
         width = 2 * cell.outputs + 2
-        crowding = CROWDING * (np.arange(cell.dimensions) < (cell.dimensions if cell.rough else cell.cornered_axes))
+        cornered = np.arange(cell.dimensions) < (cell.dimensions if cell.rough else cell.cornered_axes)
+        crowding = np.maximum(CROWDING * cornered, rules.crowding)
         arguments = rules.keys[own], rules.limits[own], rules.skew[own], crowding, rules.epsabs, rules.epsrel
         report, status = kernel.compiled().nested_integral(
             *cell.packed, *arguments, [node or 0.0], node is not None, stop, width + cell.dimensions

@@ -47,6 +47,10 @@ class Piece:
     lines: tuple[tuple[int, ...], ...]  # those that each variable stands for
     differences: tuple[tuple[int, int], ...] = ()  # (variable, base): the variable vanishes at a pinch, its base not
 
+    @property
+    def polynomials(self) -> tuple[Polynomial, ...]:
+        return self.c, self.d_real, self.d_imag, self.d_shift
+
     @cached_property
     def d_support(self) -> tuple[Monomial, ...]:
         return tuple(sorted({*self.d_real, *self.d_imag, *self.d_shift}))
@@ -197,16 +201,19 @@ def pinched_groups(piece: Piece) -> list[list[int]]:
 
 
 def ordered(piece: Piece, chains: Sequence[Sequence[int]]) -> Iterator[Piece]:
-    """The part of a piece in which m_i x_i grows along each chain, with the steps as the new variables."""
+    """The part of a piece in which m_i x_i grows along each chain, with the steps as the new variables.
+
+    The first variable of a chain always stands for the least m_i x_i, so that all orderings can share one contour.
+    """
     forms: dict[int, LinearForm] = {}
     jacobian = Fraction(1)
     for chain in chains:
         squares = {variable: piece.problem.masses[piece.lines[variable][0]].real for variable in chain}
         for place, variable in enumerate(chain):
             factor = square_root(max(squares.values()) / squares[variable])
-            forms[variable] = dict.fromkeys(chain[: place + 1], factor)
+            forms[variable] = dict.fromkeys(sorted(chain)[: place + 1], factor)
             jacobian *= factor
-    differences = tuple((step, chain[0]) for chain in chains for step in chain[1:])
+    differences = tuple((step, min(chain)) for chain in chains for step in sorted(chain)[1:])
     part = piece.transformed(lambda polynomial: substitute(polynomial, forms))
     numerator = substitute({tuple(power - 1 for power in piece.powers): piece.weight * jacobian}, forms)
     for monomial, weight in sorted(numerator.items()):
@@ -224,4 +231,8 @@ def pieces(problem: Problem, shifted: bool = False) -> tuple[Piece, ...]:
     groups = pinched_groups(piece)
     if not groups or math.prod(math.factorial(len(group)) for group in groups) > MAX_ORDERINGS:
         return (piece,)
-    return tuple(part for chains in product(*map(permutations, groups)) for part in ordered(piece, chains))
+    distinct: dict[object, Piece] = {}
+    for part in (part for chains in product(*map(permutations, groups)) for part in ordered(piece, chains)):
+        key = part.powers, *(frozenset(polynomial.items()) for polynomial in part.polynomials)
+        distinct[key] = replace(part, weight=part.weight + distinct[key].weight) if key in distinct else part
+    return tuple(distinct.values())

@@ -15,7 +15,7 @@ def symmetries(piece: Piece) -> list[Permutation]:
     kinds: dict[object, int] = {}
     terms = {
         (monomial, kinds.setdefault((part, coefficient), len(kinds)))
-        for part, polynomial in enumerate((piece.c, piece.d_real, piece.d_imag))
+        for part, polynomial in enumerate(piece.polynomials)
         for monomial, coefficient in polynomial.items()
     }
     # What the terms that hold two given variables look like: a symmetry must keep it.

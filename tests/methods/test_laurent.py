@@ -6,6 +6,8 @@ from mpmath import euler, exp, gamma, pi, zeta
 import dcmcli
 from dcmcli.errors import InputError
 
+BUBBLE_IN_A_SIDE = [(1, 4), (1, 4), (4, 3), (2, 3), (1, 2)], [1, 2, 3]  # of a triangle
+
 
 def assert_series(result, function):
     """The orders below the first one printed must vanish."""
@@ -62,6 +64,14 @@ def test_where_rounding_wins_the_error_says_so():
 def test_the_massless_triangle(method):
     found = converged(tables(TRIANGLE, 0, p_sq=[0, 0, 2]), 1e-5, laurent__order=1, laurent__method=method)
     assert_series(found, lambda eps: gamma(1 + eps) * gamma(-eps) ** 2 / gamma(1 - 2 * eps) * minus(2) ** (-1 - eps))
+
+
+def test_ultraviolet_and_infrared_poles_together():
+    def expected(eps):
+        triangle = gamma(-2 * eps) * gamma(-eps) * gamma(1 + 2 * eps) / (gamma(1 + eps) * gamma(1 - 3 * eps))
+        return known.massless_bubble(1, 1, 4 - 2 * eps) * triangle * minus(2) ** (-1 - 2 * eps)
+
+    assert_series(converged(tables(BUBBLE_IN_A_SIDE, 0, p_sq=[0, 0, 2]), 1e-6, laurent__order=1), expected)
 
 
 def test_the_crossed_form_factor_has_four_poles():
@@ -140,7 +150,7 @@ def test_an_order_below_the_deepest_pole_is_zero():
     ("config", "overrides", "message"),
     [
         (
-            tables(SUNRISE, (1, 1, 0), (1, 1, 2), s=1),
+            tables(BUBBLE_IN_A_SIDE, 0, p_sq=[0, 0, 2]),
             {"laurent.method": "extrapolation"},
             "both ultraviolet and infrared",
         ),

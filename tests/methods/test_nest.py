@@ -49,6 +49,14 @@ def test_logarithms_at_the_ends_do_not_hide_in_all_passes_alike():
         assert_right(run(sunrise, method="dqage", rel_tol=rel_tol), truth, rel_tol)
 
 
+def test_a_thin_layer_on_a_face_does_not_hide_from_all_passes():
+    squares, p_sq = [0.04752, 0.02988, 2.135e-05], [-3.024, 2.577, 0.3117]
+    layered = graph([[1, 2, "a"], [2, 3, "b"], [3, 1, "c"]], [1, 2, 3], p_sq=p_sq)
+    layered["masses"] = {name: {"squared": square} for name, square in zip("abc", squares, strict=True)}
+    truth = closed_forms.polygon(squares, {(0, 2): p_sq[0], (0, 1): p_sq[1], (1, 2): p_sq[2]})
+    assert_right(run(layered, method="dqage", rel_tol=1e-3), truth, 1e-3)
+
+
 def test_the_real_and_the_deformed_contour_give_the_same_finite_epsilon():
     real, deformed = (run(box(), contour=one, epsilon=3657.0, rel_tol=3e-4) for one in ("real", "deformed"))
     assert real.value != deformed.value

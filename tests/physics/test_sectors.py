@@ -16,16 +16,18 @@ def test_lines_with_one_propagator_become_one_line_of_a_higher_power():
 def test_on_a_threshold_the_cut_leaves_a_square():
     """(x1 − 2 x2)² with x1 = 2 x2 + step, or with 2 x2 = x1 + step."""
     found = [piece.d_real for piece in pieces(problem(BUBBLE, (1, 4), s=9))]
-    assert found == [{(0, 2): 4}, {(2, 0): 4}]
+    assert found == [{(0, 2): 4}, {(0, 2): 4}]
 
 
 @pytest.mark.parametrize(
     ("integral", "count"),
     [
-        (lambda: problem(KITE, 1, s=4.01), 4),
+        (lambda: problem(KITE, (1, 1, 4, 4, 1), s=9.01), 4),
+        (lambda: problem(KITE, 1, s=4.01), 2),
         (lambda: problem(KITE, 1, s=3.9), 1),
         (lambda: problem(KITE, 1, s=9), 1),
-        (lambda: problem(SUNRISE, 1, dimension=2, s=9.01), 6),
+        (lambda: problem(SUNRISE, 1, dimension=2, s=9.01), 1),
+        (lambda: problem(SUNRISE, (1, 4, 9), dimension=2, s=36.01), 6),
         # In floating point, (1 + λ)² is 1.
         (lambda: problem(TRIANGLE, (1, 1, 1e-100), p_sq=[1, 1, -1]), 1),
     ],

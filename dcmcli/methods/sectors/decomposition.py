@@ -136,13 +136,13 @@ class Decomposition:
         """Cutting at thresholds and between scales only speeds the integration, so each may be given up."""
         cut, uncut = pieces(problem, epsilon > 0), (whole(problem, epsilon > 0),)
         for found, gap in ((cut, SCALE_GAP), (cut, math.inf), (uncut, math.inf)):
-            permutations = symmetries(found[0]) if len(found) == 1 else []
+            permutations = [symmetries(piece) for piece in found]
             parts: list[Part] = []
             with suppress(TooManyCones):
-                for piece in found:
+                for piece, own in zip(found, permutations, strict=True):
                     room = MAX_SECTORS - sum(len(part.generators) for part in parts)
-                    parts.append(Part.of(piece, Terms.of(piece, epsilon, gap), permutations, room))
-                leaders = orbit_leaders(len(found[0].powers), permutations)
+                    parts.append(Part.of(piece, Terms.of(piece, epsilon, gap), own, room))
+                leaders = orbit_leaders(len(found[0].powers), [move for own in permutations for move in own])
                 return cls(problem, epsilon, tuple(parts), np.unique(leaders, return_inverse=True)[1])
         raise InputError(f"diagram.lines: this graph needs more than {MAX_SECTORS} sectors; give more lines a mass")
 

@@ -7,36 +7,43 @@ from typing import cast
 import numpy as np
 
 from dcmcli.methods.integrand import Complexes, InvalidContour, moduli, retreated
-from dcmcli.methods.lattice_rule import SIZES, take_samples, whole_lattice
+from dcmcli.methods.lattice_rule import COVERAGE, SIZES, take_samples, whole_lattice
 from dcmcli.methods.protocol import Task
 from dcmcli.methods.runtime import Runtime
 from dcmcli.methods.sectors.scheme import SectorScheme
 from dcmcli.methods.sectors.stencils import DILATIONS
 
-FLOORS = 0.1 / 2.5 ** np.arange(9)
+FLOORS = 0.1 / 2.5 ** np.arange(11)
 GAIN = 8  # at the least, in what is neglected, from one floor to the next; the leading power of t gives 39
+RISE = 3  # of the error over its least so far, which shows that rounding has taken over
 SMOOTHING = 2  # puts points below the lowest floor
 
 
 def rough_values(scheme: SectorScheme, weights: Complexes, runtime: Runtime) -> Complexes:
-    """From one small lattice, which is the same at every call."""
+    """[shift, value] from one small lattice, which is the same at every call."""
     random = np.random.default_rng(0)
     cells = [replace(cell, smoothing=SMOOTHING) for cell in scheme.cells(scheme.steering)]
     stretches = [whole_lattice(cell, SIZES[0], None, random) for cell in cells]
-    return np.asarray(sum(sample.values.mean(axis=0) for sample in take_samples(stretches, weights, runtime)))
+    return np.asarray(sum(sample.values for sample in take_samples(stretches, weights, runtime)))
 
 
 def descend(scheme: SectorScheme, weights: Complexes, task: Task, runtime: Runtime) -> tuple[SectorScheme, Complexes]:
     """Lower the floor for as long as the change from one floor to the next falls, and matters."""
     values = [rough_values(replace(scheme, floor=floor), weights, runtime) for floor in FLOORS[:2]]
-    best, least = scheme, np.full(len(weights), complex(np.inf))
+    best, least, previous = scheme, np.full(len(weights), complex(np.inf)), np.inf
     for floor, lower in pairwise(FLOORS[1:]):
         values.append(rough_values(replace(scheme, floor=lower), weights, runtime))
-        errors = moduli(values[-3] - values[-2]) / GAIN + 1.5 * moduli(values[-2] - values[-1])
-        if np.abs(errors).max() >= np.abs(least).max():
+        before, after = values[-3] - values[-2], values[-2] - values[-1]
+        # The rounding that differs from shift to shift will show in the integrator's own error.
+        noise = COVERAGE / np.sqrt(len(after)) * after.view(float).std(axis=0, ddof=1)
+        lasting = np.maximum(np.abs(after.mean(axis=0).view(float)) - noise, 0).view(complex)
+        errors = moduli(before.mean(axis=0)) / GAIN + 1.5 * lasting
+        size = np.abs(errors).max() + noise.max() / GAIN
+        if size > RISE * previous:
             break
-        best, least = replace(scheme, floor=floor), errors
-        if np.abs(least).max() < task.tolerance(np.abs(values[-1]).max()) / 10:
+        if size < previous:
+            best, least, previous = replace(scheme, floor=floor), errors, size
+        if size < task.tolerance(np.abs(values[-1].mean(axis=0)).max()) / 4:
             break
     return best, least
 

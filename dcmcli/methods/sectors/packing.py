@@ -15,6 +15,7 @@ from dcmcli.physics.polytope import Integers
 
 SECTOR_KIND = 2
 MAX_DEGREE = 5
+DEPTH_ALLOWANCE = 2.5  # a depth is a bound, and the search for a floor will still see what lies this far below it
 # The path of a part. On the last one, a negative D makes the contour invalid.
 REAL, DEFORMED, REAL_IF_POSITIVE = range(3)
 
@@ -94,7 +95,7 @@ class Layout:
             np.concatenate([head, table.ravel(), *integers]).astype(np.int32),
             np.ravel(exponents),
             np.concatenate([part.log_weights for part in sectors.parts]),
-            np.log(floor) - sectors.depths,
+            np.log(floor) - np.maximum(sectors.depths - DEPTH_ALLOWANCE, 0),
             np.concatenate(reals),
         )
 

@@ -49,7 +49,7 @@ class SectorScheme:
     contour: Contour
     maps: Maps
     sizes: Floats  # of the integrand in each sector, as far as known
-    floor: float = 0.03  # of the dilations, on the scale of each axis
+    floor: float = 0.05  # of the dilations, on the scale of each axis
     rounds: int = 0  # of tuning so far
     retreats: int = 0
 
