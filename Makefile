@@ -7,6 +7,7 @@ CONFIG ?= configs/planar.toml
 BIN := $(abspath $(VENV))/bin
 PIP := $(BIN)/python -m pip --quiet
 SOURCES := $(shell find dcmcli fortran configs -name __pycache__ -prune -o -type f -print)
+HAS_OLD_NUMPY = $(shell $(BIN)/python -c 'import sys; print("yes" * (sys.version_info < (3, 11)))')
 export PATH := $(BIN):$(PATH)
 
 .PHONY: run install test lint test-fortran test-python test-install compiler clean
@@ -22,7 +23,7 @@ test: lint test-fortran test-python
 lint: $(VENV)/.test-tools install
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
-	$(BIN)/mypy
+	$(if $(HAS_OLD_NUMPY),@echo "mypy is skipped: it needs the types of numpy 2.4 and so Python 3.11",$(BIN)/mypy)
 	$(BIN)/fortitude check fortran
 	$(BIN)/python tools/check_imports.py
 
