@@ -33,6 +33,7 @@ SHIFTS = 16
 COVERAGE = 2.7
 FIRST_POINTS = 2**16
 MAX_GROWTH = 8
+USUAL_RATE = 1.4  # the error falls as this power of the points; near a threshold it is nearer to 1
 TENT = -1
 # A scheme is tuned again once the next round is this many times the tuning so far.
 RETUNING_RATIO = 16
@@ -85,6 +86,8 @@ def smoothing_order(cell: Cell, size: int, known: Sample | None) -> int:
     if known is None or not known.magnitude:
         return order
     expected = math.sqrt(known.squared_errors.max()) / known.magnitude * (known.size / size) ** 1.3
+    if cell.dimensions > 5 and known.values.imag.any():  # the peaks that a contour leaves are narrower
+        expected *= 150
     resolved = sum(expected < bound * 3.0 ** (6 - cell.dimensions) for bound in (2e-5, 5e-8, 2e-10, 1e-12))
     return max(order, known.order, 1 + resolved if resolved else TENT) if size > known.size else known.order
 
@@ -198,14 +201,14 @@ def first_sizes(cells: Sequence[Cell]) -> list[int]:
 
 
 def growth_for(found: Integrals, previous: Integrals | None, tolerance: float, dimensions: int) -> float:
-    """The factor by which the points should grow. The error falls as 1/points, or faster where that has been seen."""
+    """The factor by which the points should grow. The error falls as a power of them, the higher the fewer the axes."""
     error = float(np.abs(found.errors).max())
-    rate = 1.0 + 0.25 * max(6 - dimensions, 0)
+    rate = USUAL_RATE + 0.2 * max(6 - dimensions, 0)
     if previous is not None and error:
         gain = float(np.abs(previous.errors).max()) / error
         growth = max(found.evaluations / previous.evaluations, 1.5)
-        rate = min(max(0.8 * math.log(max(gain, 1)) / math.log(growth), 1.0), 2.5)
-    return float((min(error, 1e100 * tolerance) / (tolerance or 1)) ** (1 / rate) if tolerance else math.inf)
+        rate = min(max(0.8 * math.log(max(gain, 1)) / math.log(growth), USUAL_RATE), 2.5)
+    return float((min(error, 1e100 * tolerance) / tolerance) ** (1 / rate)) if tolerance else math.inf
 
 
 def refine(scheme: Scheme, request: Request, task: Task, runtime: Runtime) -> Iterator[Integrals]:

@@ -169,7 +169,7 @@ def refine(scheme: Scheme, request: Request, task: Task, runtime: Runtime) -> It
         # A pass takes seconds, so have a rough value ready for the progress bar and for Ctrl-C.
         rough = next(lattice_rule.refine(scheme, request, task, runtime))
         yield replace(rough, evaluations=0)
-        scheme = rough.scheme.tuned(15**dimensions // 5 if dimensions > 5 else 0, runtime)
+        scheme = rough.scheme.tuned(15**dimensions if dimensions > 5 else 0, runtime)
     effort = Effort(per_axis(settings.key, 2 if dimensions <= FEW_DIMENSIONS else 1, dimensions), 1.0)
     limits = per_axis(settings.limit, DEFAULT_LIMIT, dimensions)
     history: list[tuple[Effort, Pass]] = []

@@ -22,7 +22,7 @@ JUST_PAST = 1.3  # an invariant over its threshold
 FADE = 3.0  # over the lightest squared mass
 LATER_ROUNDS = 4
 PILOT_RANGE = (2**15, 2**19)  # points in one of the later rounds
-PILOT_COST = 4  # of a pilot point, in evaluations
+PILOT_COST = 12  # of a pilot point, in evaluations: it is drawn in Python, on one thread
 
 
 @dataclass(frozen=True, eq=False)
