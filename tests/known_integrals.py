@@ -1,5 +1,7 @@
 """Graphs with massless lines, and closed forms for them in the normalization `euclidean`."""
 
+from functools import reduce
+
 import mpmath
 from mpmath import gamma, log, mpc, pi, polylog
 
@@ -97,6 +99,27 @@ def on_shell_banana(powers, n):
     """The first line has the mass 1, the others none, and p² = 1."""
     a, (factor, b) = powers[0], massless_chain(powers[1:], n)
     return factor * gamma(a + b - n / 2) * gamma(n - a - 2 * b) / (gamma(a) * gamma(n - a - b))
+
+
+def massive_vacuum_banana(lines, n):
+    """Unit masses. In position space it is a power of one Bessel function, integrated here term by term."""
+    nu, reach, count = n / 2 - 1, mpmath.mpf(24) / lines, 44
+
+    def bessel(order):
+        return [1 / (4**k * mpmath.factorial(k) * gamma(k + order + 1)) for k in range(count)]
+
+    def times(first, second):
+        return [mpmath.fdot(first[: k + 1], second[k::-1]) for k in range(count)]
+
+    with mpmath.workdps(50):
+        # K_nu(x) / x^nu is a regular series in x², plus another one times x^(−2 nu).
+        regular, singular = [-(2**-nu) * term for term in bessel(nu)], [2**nu * term for term in bessel(-nu)]
+        total = 0
+        for chosen in range(lines + 1):
+            terms = reduce(times, [singular] * chosen + [regular] * (lines - chosen))
+            powers = [n - 2 * nu * chosen + 2 * k for k in range(count)]
+            total += mpmath.binomial(lines, chosen) * mpmath.fdot(terms, [reach**power / power for power in powers])
+        return total * 2 ** (1 + n * (lines / 2 - 1)) * (pi / (2 * mpmath.sinpi(nu))) ** lines / gamma(n / 2)
 
 
 def sudakov_triangle(photon, s):

@@ -4,8 +4,8 @@ module sector_integrand
    use sector_contour, only: polynomials_t, evaluate_polynomials, log_of_d
    use sector_corners, only: map_corners
    use sector_data, only: sector_t, axis_t, plain, end_value, read_sector
-   use sector_stencil, only: stencil_node, multiply_series
-   use vector_math, only: block_exp, block_log, complex_exp, multiply
+   use sector_stencil, only: log_of_t, floor_lowering, stencil_node, multiply_series
+   use vector_math, only: block_exp, complex_exp, multiply
    implicit none(type, external)
    private
    public :: new_sector_integrand
@@ -52,7 +52,7 @@ contains
       real(dp) :: table(lanes, 0:sector%table_size)
       real(dp) :: t(lanes, all_nodes), weights(lanes, orders, variants, all_nodes)
       real(dp) :: exponent(lanes, variants), eps_exponent(lanes), stretch(lanes) ! of the plain axes together
-      real(dp), dimension(lanes, orders) :: series_re, series_im
+      real(dp) :: series_re(lanes, orders), series_im(lanes, orders), lowering(lanes)
       integer, dimension(size(sector%axes)) :: first, node
       type(polynomials_t) :: at
       integer :: k, variant
@@ -64,8 +64,9 @@ contains
       stretch = 1
       table(:, 0) = 1
       call map_corners(sector, y(:, size(first) + 1:), y_bar(:, size(first) + 1:), table, exponent, eps_exponent)
+      call floor_lowering(sector%axes, y, y_bar, lowering)
       do k = 1, size(first)
-         call map_axis(sector%axes(k), y(:, k), y_bar(:, k), t(:, first(k):), weights(:, :, :, first(k):), &
+         call map_axis(sector%axes(k), y(:, k), y_bar(:, k), lowering, t(:, first(k):), weights(:, :, :, first(k):), &
                        exponent, eps_exponent, stretch)
          call tabulate(sector%axes(k), t(:, first(k)), table)
       end do
@@ -93,17 +94,16 @@ contains
    end subroutine sum_nodes
 
    !> From y to the nodes in t. A plain axis adds its weight to the common exponents, where it cannot overflow.
-   pure subroutine map_axis(axis, y, y_bar, t, weights, exponent, eps_exponent, stretch)
+   pure subroutine map_axis(axis, y, y_bar, lowering, t, weights, exponent, eps_exponent, stretch)
       type(axis_t), intent(in) :: axis
-      real(dp), intent(in) :: y(lanes), y_bar(lanes)
+      real(dp), intent(in) :: y(lanes), y_bar(lanes), lowering(lanes)
       real(dp), intent(inout) :: t(lanes, axis%nodes)
       real(dp), intent(inout), contiguous :: weights(:, :, :, :) !< (lane, order, variant, node)
       real(dp), intent(inout) :: exponent(lanes, size(weights, 3)), eps_exponent(lanes), stretch(lanes)
       real(dp) :: log_y(lanes), log_t(lanes), own_stretch(lanes)
       integer :: node, variant, order
 
-      call block_log(y, log_y)
-      log_t = axis%power*log_y - axis%span*y_bar*(1 + axis%tilt*y)
+      call log_of_t(axis, y, y_bar, log_y, log_t)
       own_stretch = axis%power + axis%span*y*(1 + axis%tilt*(y - y_bar)) ! y dlog t/dy
       stretch = stretch*own_stretch
       if (axis%stencil == plain) then
@@ -115,7 +115,7 @@ contains
          return
       end if
       do node = 1, axis%nodes
-         call stencil_node(axis, node, log_t, log_y, t(:, node), weights(:, :, :, node))
+         call stencil_node(axis, node, log_t, log_y, lowering, t(:, node), weights(:, :, :, node))
       end do
       if (axis%stencil /= end_value) return
       ! The term f(0)/r, spread evenly over y

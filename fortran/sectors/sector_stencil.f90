@@ -6,19 +6,48 @@
 !>             dilated integrands will do, and one such mean has no divergent terms.
 module sector_stencil
    use integrand, only: dp, lanes
-   use sector_data, only: axis_t, end_value
+   use sector_data, only: axis_t, end_value, dilations
    use vector_math, only: block_exp, block_log
    implicit none(type, external)
    private
-   public :: stencil_node, multiply_series, scale_series
+   public :: log_of_t, floor_lowering, stencil_node, multiply_series
 
 contains
 
+   pure subroutine log_of_t(axis, y, y_bar, log_y, log_t)
+      type(axis_t), intent(in) :: axis
+      real(dp), intent(in) :: y(lanes), y_bar(lanes)
+      real(dp), intent(out) :: log_y(lanes), log_t(lanes)
+
+      call block_log(y, log_y)
+      log_t = axis%power*log_y - axis%span*y_bar*(1 + axis%tilt*y)
+   end subroutine log_of_t
+
+   !> Rounding grows as the product of t^rate over the dilated axes, so those above their floors leave room to the rest.
+   pure subroutine floor_lowering(axes, y, y_bar, lowering)
+      type(axis_t), intent(in) :: axes(:)
+      real(dp), dimension(lanes, size(axes)), intent(in) :: y, y_bar
+      real(dp), intent(out) :: lowering(lanes) !< of log_floor
+      real(dp), dimension(lanes) :: log_y, log_t, demand
+      integer :: k
+
+      lowering = 0
+      if (count(axes%stencil == dilations) < 2) return
+      demand = 0
+      do k = 1, size(axes)
+         if (axes(k)%stencil /= dilations) cycle
+         call log_of_t(axes(k), y(:, k), y_bar(:, k), log_y, log_t)
+         lowering = lowering - axes(k)%rate(1)*max(log_t - axes(k)%log_floor, 0.0_dp)
+         demand = demand - merge(axes(k)%rate(1), 0.0_dp, log_t < axes(k)%log_floor)
+      end do
+      lowering = lowering/max(demand, 1.0_dp)
+   end subroutine floor_lowering
+
    !> One node of a stencil other than `plain`. The first node of `end_value` is t, and the second is 0.
-   pure subroutine stencil_node(axis, node, log_t, log_y, t, weights)
+   pure subroutine stencil_node(axis, node, log_t, log_y, lowering, t, weights)
       type(axis_t), intent(in) :: axis
       integer, intent(in) :: node
-      real(dp), intent(in) :: log_t(lanes), log_y(lanes)
+      real(dp), intent(in) :: log_t(lanes), log_y(lanes), lowering(lanes)
       real(dp), intent(out) :: t(lanes)
       real(dp), intent(out), contiguous :: weights(:, :, :) !< (lane, order, variant), without y dlog t/dy
       real(dp), dimension(lanes) :: log_node, log_measure, floored, log_stretch
@@ -32,7 +61,7 @@ contains
          log_measure = -log_y
       else
          ! Below the floor, follow the leading power of what the stencil leaves.
-         floored = merge(log_t, axis%log_floor, log_t > axis%log_floor)
+         floored = max(log_t, axis%log_floor - lowering)
          dilation = 2**(0.5_dp*(axis%nodes + 1) - node)
          call block_exp(floored, t)
          call block_log(1 - (1 - dilation)*t, log_stretch)

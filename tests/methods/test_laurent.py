@@ -46,6 +46,13 @@ def test_vacuum_bananas_with_power_divergences(powers, rel_tol):
     assert_series(found, lambda eps: known.vacuum_banana(powers, 4 - 2 * eps))
 
 
+@pytest.mark.parametrize(("lines", "reached"), [(4, 1e-5), (5, 1e-2)])
+def test_the_error_covers_the_floors_of_several_power_divergences(lines, reached):
+    found = dcmcli.run(tables(banana(lines, ()), 1), {"laurent.order": 0, "integration.rel_tol": 1e-5})
+    assert_series(found, lambda eps: known.massive_vacuum_banana(lines, 4 - 2 * eps))
+    assert abs(found.laurent[-1].error) < reached * abs(found.laurent[-1].value)
+
+
 @pytest.mark.parametrize("powers", [(2, 1), (1, 2), (3, 1), (1, 1, 1)])
 def test_on_shell_self_energies(powers):
     squares = (1,) + (0,) * (len(powers) - 1)

@@ -27,18 +27,21 @@ def rough_values(scheme: SectorScheme, weights: Complexes, runtime: Runtime) -> 
     return np.asarray(sum(sample.values for sample in take_samples(stretches, weights, runtime)))
 
 
+def change(first: Complexes, second: Complexes) -> Complexes:
+    """A bound on the mean difference, since so small a lattice may find a large one to be zero."""
+    differences = first - second
+    spread = differences.view(float).std(axis=0, ddof=1).view(complex)
+    return np.asarray(moduli(differences.mean(axis=0)) + COVERAGE / np.sqrt(len(differences)) * spread)
+
+
 def descend(scheme: SectorScheme, weights: Complexes, task: Task, runtime: Runtime) -> tuple[SectorScheme, Complexes]:
     """Lower the floor for as long as the change from one floor to the next falls, and matters."""
     values = [rough_values(replace(scheme, floor=floor), weights, runtime) for floor in FLOORS[:2]]
     best, least, previous = scheme, np.full(len(weights), complex(np.inf)), np.inf
     for floor, lower in pairwise(FLOORS[1:]):
         values.append(rough_values(replace(scheme, floor=lower), weights, runtime))
-        before, after = values[-3] - values[-2], values[-2] - values[-1]
-        # The rounding that differs from shift to shift will show in the integrator's own error.
-        noise = COVERAGE / np.sqrt(len(after)) * after.view(float).std(axis=0, ddof=1)
-        lasting = np.maximum(np.abs(after.mean(axis=0).view(float)) - noise, 0).view(complex)
-        errors = moduli(before.mean(axis=0)) / GAIN + 1.5 * lasting
-        size = np.abs(errors).max() + noise.max() / GAIN
+        errors = change(values[-3], values[-2]) / GAIN + change(values[-2], values[-1])
+        size = np.abs(errors).max()
         if size > RISE * previous:
             break
         if size < previous:
