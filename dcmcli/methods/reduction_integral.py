@@ -129,10 +129,12 @@ def integrate_at(form: BoxForm, epsilon: float, tolerance: float, runtime: Runti
         evaluations += int(rows[:, 3].sum())
         for sector, values in zip(chosen, np.split(rows[:, :3], len(chosen)), strict=True):
             quadratures[sector].supply(values)
-        # The sectors share one tolerance, so only the worst goes on.
         outer_error = copies * sum(quadrature.abserr for quadrature in quadratures.values())
+        re, im, inner_error = copies * np.sum([quadrature.result for quadrature in quadratures.values()], axis=0)
+        if inner_error > max(outer_error, tolerance):
+            break
+        # The sectors share one tolerance, so only the worst goes on.
         unfinished = [sector for sector in sectors if quadratures[sector].nodes.size]
         unfinished.sort(key=lambda sector: -quadratures[sector].abserr)
         chosen = unfinished[:1] if outer_error > 6 * outer_tolerance else []
-    re, im, inner_error = copies * np.sum([quadrature.result for quadrature in quadratures.values()], axis=0)
     return Term(epsilon, -complex(re, im), OUTER_MARGIN * outer_error + float(inner_error), evaluations)

@@ -49,6 +49,7 @@ contains
         values(:, i) = weight*[over_u%re, over_u%im, edge_error]
       end do
       call q%supply(values)
+      if (q%result(3) > max(q%abserr, epsabs)) exit  ! rounding on the edges, which no bisection here can cure
     end do
     re = q%result(1)
     im = q%result(2)

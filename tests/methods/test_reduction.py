@@ -70,6 +70,15 @@ def test_singular_forms(name, tables):
     assert_agrees_with_the_lattice(box(name, **tables), rel_tol=1e-4)
 
 
+def test_cancellation_beyond_double_precision_is_owned_up_to():
+    tables = box("nonplanar", [1, 1.000001, 1, 1, 1.0000002, 1, 1], s=0, t=-1, p_sq=0)
+    result = reduced(tables, epsilon=0.1)
+    other = dcmcli.run(tables, {"integration.epsilon": 0.1})
+    assert result.status == "not_converged"
+    assert "rounding" in result.warnings[0]
+    assert abs(result.value - other.value) <= abs(result.error)
+
+
 def test_a_box_given_by_its_lines_in_another_order():
     lines = [[3, 4, 2], [6, 5, 1.5], [2, 1, 1.8], [6, 4, 1.1], [1, 5, 1], [5, 3, 0.9], [2, 6, 1.2]]
     tables = {"diagram": {"lines": lines, "legs": [3, 1, 4, 2]}, "kinematics": {"s": -3, "t": 2, "p_sq": [1, 2, 0, -1]}}
