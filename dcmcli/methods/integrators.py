@@ -5,18 +5,20 @@ from collections.abc import Sequence
 from dcmcli.methods import lattice_rule
 from dcmcli.methods.integrand import Cell, Integrator
 from dcmcli.methods.protocol import Task
+from dcmcli.physics.region import real_part_vanishes
 
 
-def subdivision_pays(cells: Sequence[Cell], rel_tol: float) -> bool:
-    """It beats the lattice in two dimensions; on one cell with smooth corners in three, and for many digits in four."""
-    most = 3 + (rel_tol < 1e-6) if len(cells) == 1 and not cells[0].cornered_axes else 2
+def subdivision_pays(cells: Sequence[Cell], task: Task) -> bool:
+    """It beats the lattice in two dimensions; on one smooth, real cell in three, and for many digits in four."""
+    smooth = len(cells) == 1 and not cells[0].cornered_axes and not real_part_vanishes(task.problem)
+    most = 3 + (task.settings.rel_tol < 1e-6) if smooth else 2
     return all(cell.dimensions <= most and not cell.rough for cell in cells)
 
 
 def choose_integrator(task: Task, cells: Sequence[Cell]) -> tuple[str, Integrator]:
     """The integrator with its name."""
     method, asked = task.settings.method, task.settings.key or task.settings.limit
-    if method == "dqage" or (method == "auto" and (asked or subdivision_pays(cells, task.settings.rel_tol))):
+    if method == "dqage" or (method == "auto" and (asked or subdivision_pays(cells, task))):
         from dcmcli.methods import nest
 
         return "dqage", nest.refine

@@ -86,7 +86,7 @@ def smoothing_order(cell: Cell, size: int, known: Sample | None) -> int:
     if known is None or not known.magnitude:
         return order
     expected = math.sqrt(known.squared_errors.max()) / known.magnitude * (known.size / size) ** 1.3
-    if cell.dimensions > 5 and known.values.imag.any():  # the peaks that a contour leaves are narrower
+    if cell.dimensions > 3 and known.values.imag.any():  # the peaks that a contour leaves are narrower
         expected *= 150
     resolved = sum(expected < bound * 3.0 ** (6 - cell.dimensions) for bound in (2e-5, 5e-8, 2e-10, 1e-12))
     return max(order, known.order, 1 + resolved if resolved else TENT) if size > known.size else known.order
