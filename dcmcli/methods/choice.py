@@ -46,9 +46,15 @@ def takes_sectors(task: Task, epsilon: float) -> bool:
 
 def choose_scheme(task: Task, epsilon: float, runtime: Runtime) -> Scheme:
     """A scheme for the integral at this ε, in the task's unit, and at larger ones."""
-    if not takes_sectors(task, epsilon):
-        return MatrixScheme.of(task, epsilon)
+    return sector_scheme(task, epsilon) if takes_sectors(task, epsilon) else MatrixScheme.of(task, epsilon)
 
+
+def sectors_may_rival(task: Task, scheme: Scheme) -> bool:
+    affordable = len(task.problem.masses) <= PAYING_LINES
+    return isinstance(scheme, MatrixScheme) and affordable and task.settings.contour != "real"
+
+
+def sector_scheme(task: Task, epsilon: float) -> Scheme:
     from dcmcli.methods.sectors.decomposition import Decomposition
     from dcmcli.methods.sectors.scheme import SectorScheme
 

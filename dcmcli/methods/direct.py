@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dcmcli.methods.choice import choose_scheme
+from dcmcli.methods.choice import choose_scheme, sector_scheme, sectors_may_rival
 from dcmcli.methods.integrand import Output, Request
 from dcmcli.methods.integrators import choose_integrator
 from dcmcli.methods.protocol import Estimate, Task
+from dcmcli.methods.rivals import race
 from dcmcli.methods.runtime import Runtime
 from dcmcli.physics.region import d_vanishes
 
@@ -30,11 +31,15 @@ def integrate(task: Task, runtime: Runtime) -> Iterator[Estimate]:
 
 
 def at_one_epsilon(task: Task, note: str, runtime: Runtime) -> Iterator[Estimate]:
-    outputs = (Output((task.settings.epsilon or 0.0) / task.unit),)
+    epsilon = (task.settings.epsilon or 0.0) / task.unit
+    outputs = (Output(epsilon),)
     request = Request(outputs, np.array([[task.scale]], dtype=complex), lambda found: task.tolerance(found.values[0]))
-    scheme = choose_scheme(task, outputs[0].epsilon, runtime)
+    scheme = choose_scheme(task, epsilon, runtime)
     name, integrator = choose_integrator(task, scheme.cells(outputs))
-    for found in integrator(scheme, request, task, runtime):
+    rounds = integrator(scheme, request, task, runtime)
+    if name == "lattice" and sectors_may_rival(task, scheme):
+        rounds = race(rounds, lambda: integrator(sector_scheme(task, epsilon), request, task, runtime), request)
+    for found in rounds:
         yield Estimate(
             (complex(found.values[0]),),
             (complex(found.errors[0]),),
