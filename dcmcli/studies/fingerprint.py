@@ -2,6 +2,7 @@
 
 import dataclasses
 import hashlib
+from collections import OrderedDict
 from collections.abc import Mapping
 from enum import Enum
 from fractions import Fraction
@@ -21,7 +22,8 @@ class Fingerprints:
     """Digests values that share large parts, reading each such part once. The values must not change meanwhile."""
 
     def __init__(self) -> None:
-        self._known: dict[int, tuple[object, bytes]] = {}  # holding a part keeps its id from being used again
+        # The parts met last. Holding one keeps its id from being used again.
+        self._known: OrderedDict[int, tuple[object, bytes]] = OrderedDict()
 
     def of(self, value: object) -> str:
         return hashlib.blake2b(self._encode(value), digest_size=16).hexdigest()
@@ -35,8 +37,9 @@ class Fingerprints:
                 encoded = part if isinstance(part, bytes) else self._encode(part)
                 digest.update(b"%d:%s" % (len(encoded), encoded))
             if len(self._known) >= REMEMBERED:
-                self._known.clear()
+                self._known.popitem(last=False)
             self._known[id(value)] = value, b"#" + digest.digest()
+        self._known.move_to_end(id(value))
         return self._known[id(value)][1]
 
 
