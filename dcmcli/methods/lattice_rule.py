@@ -34,6 +34,8 @@ COVERAGE = 2.7
 FIRST_POINTS = 2**16
 MAX_GROWTH = 8
 USUAL_RATE = 1.4  # the error falls as this power of the points; near a threshold it is nearer to 1
+# Past so many evaluations the tuning has settled and the measured rate holds, so steps may be twice as long.
+SETTLED = 5e7
 TENT = -1
 # A scheme is tuned again once the next round is this many times the tuning so far.
 RETUNING_RATIO = 16
@@ -170,7 +172,8 @@ def next_sizes(samples: Sequence[Sample], growth: float) -> dict[int, int]:
     errors = errors / errors.max() if errors.any() else errors + 1
     shares = (errors * sizes) ** (2 / 3)
     wanted = shares * math.sqrt(shares.sum() / np.sum(errors**2)) * 1.15 * max(growth, 1.1)
-    wanted *= min(1.0, MAX_GROWTH * sizes.sum() / wanted.sum())
+    longest = MAX_GROWTH * (2 if SHIFTS * sizes.sum() > SETTLED else 1)
+    wanted *= min(1.0, longest * sizes.sum() / wanted.sum())
     # A cell may look quiet only because its points have missed a peak.
     wanted = np.maximum(wanted, wanted.mean() / 16)
     chosen = {cell: size_for(points) for cell, points in enumerate(wanted) if points > 1.1 * sizes[cell]}
@@ -207,7 +210,8 @@ def growth_for(found: Integrals, previous: Integrals | None, tolerance: float, d
     if previous is not None and error:
         gain = float(np.abs(previous.errors).max()) / error
         growth = max(found.evaluations / previous.evaluations, 1.5)
-        rate = min(max(0.8 * math.log(max(gain, 1)) / math.log(growth), USUAL_RATE), 2.5)
+        slowest = 1.0 if found.evaluations > SETTLED and growth > 4 else USUAL_RATE
+        rate = min(max(0.8 * math.log(max(gain, 1)) / math.log(growth), slowest), 2.5)
     return float((min(error, 1e100 * tolerance) / tolerance) ** (1 / rate)) if tolerance else math.inf
 
 

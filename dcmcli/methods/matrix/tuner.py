@@ -19,6 +19,8 @@ DIFFERENCE = 1e-4
 FOCUS_RANGE = (-0.6, 1.7)
 RETREAT = 0.75
 INNER_STEPS = 2
+# Saturation puts a kink in θ, which costs a lattice more than it adds to |f|². So the mean counts times μ to this power.
+KINK = 0.02
 
 
 def weakened(parameters: Parameters, factor: float = RETREAT) -> Parameters:
@@ -109,6 +111,7 @@ def newton_step(pilot: Pilot, parameters: Parameters, values: Complexes, stretch
     shares = pilot.terms(values, stretch)
     shares /= shares.sum()
     gradient = shares @ slopes.real
+    gradient[2 * len(focus) :][:1] += KINK  # log μ, on a deformed contour
     curvature = (slopes.real.T * shares) @ slopes.real + 0.25 * (slopes.imag.T * shares) @ slopes.imag
     damping = np.full(len(gradient), 0.02)
     outward = np.where(gradient[: len(focus)] > 0, *FOCUS_RANGE)
@@ -129,7 +132,8 @@ def improved(pilot: Pilot, parameters: Parameters, reach: float, weakening: floa
         for length in (1.0, 0.4, 0.1):
             trial = moved(parameters, step * length)
             trial_values, trial_stretch = pilot.values(trial), log_stretch(pilot.points, trial.focus, trial.odds)
-            if trial_values is not None and pilot.terms(trial_values, trial_stretch).sum() < moment:
+            allowed = moment * (parameters.saturation / trial.saturation) ** KINK
+            if trial_values is not None and pilot.terms(trial_values, trial_stretch).sum() < allowed:
                 parameters, values, stretch = trial, trial_values, trial_stretch
                 break
         else:
