@@ -36,6 +36,8 @@ MAX_GROWTH = 8
 USUAL_RATE = 1.4  # the error falls as this power of the points; near a threshold it is nearer to 1
 # Past so many evaluations the tuning has settled and the measured rate holds, so steps may be twice as long.
 SETTLED = 5e7
+# By the shifts so far, the growth that is left to more of them: they surely gain, and a new lattice may be poor.
+MORE_SHIFTS = {SHIFTS: 1.75, 2 * SHIFTS: 1.35}
 TENT = -1
 # A scheme is tuned again once the next round is this many times the tuning so far.
 RETUNING_RATIO = 16
@@ -178,7 +180,7 @@ def next_sizes(samples: Sequence[Sample], growth: float) -> dict[int, int]:
     wanted = np.maximum(wanted, wanted.mean() / 16)
     chosen = {cell: size_for(points) for cell, points in enumerate(wanted) if points > 1.1 * sizes[cell]}
     for cell, sample in enumerate(samples):
-        if cell in chosen and len(sample.values) == SHIFTS and wanted[cell] < math.sqrt(2) * sample.size:
+        if cell in chosen and wanted[cell] < MORE_SHIFTS.get(len(sample.values), 0) * sample.size:
             chosen[cell] = sample.size
     return chosen or {cell: size_for(1.4 * size) for cell, size in enumerate(sizes)}
 

@@ -19,7 +19,7 @@ DIFFERENCE = 1e-4
 FOCUS_RANGE = (-0.6, 1.7)
 RETREAT = 0.75
 INNER_STEPS = 2
-# Saturation puts a kink in θ, which costs a lattice more than it adds to |f|². So the mean counts times μ to this power.
+# Saturation puts a kink in θ, which costs a lattice more than it adds to |f|². So the mean is weighted by μ^KINK.
 KINK = 0.02
 
 
