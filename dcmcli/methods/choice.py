@@ -3,7 +3,6 @@
 from dcmcli.methods.integrand import Output, Scheme
 from dcmcli.methods.matrix.scheme import MatrixScheme
 from dcmcli.methods.protocol import Task
-from dcmcli.methods.runtime import Runtime
 from dcmcli.physics.problem import Problem
 from dcmcli.physics.sectors import sharp_thresholds, whole
 
@@ -44,7 +43,7 @@ def takes_sectors(task: Task, epsilon: float) -> bool:
     return problem.graph.loops > 1 and (wide or lines <= FEW_LINES)
 
 
-def choose_scheme(task: Task, epsilon: float, runtime: Runtime) -> Scheme:
+def choose_scheme(task: Task, epsilon: float) -> Scheme:
     """A scheme for the integral at this ε, in the task's unit, and at larger ones."""
     return sector_scheme(task, epsilon) if takes_sectors(task, epsilon) else MatrixScheme.of(task, epsilon)
 

@@ -34,7 +34,7 @@ def at_one_epsilon(task: Task, note: str, runtime: Runtime) -> Iterator[Estimate
     epsilon = (task.settings.epsilon or 0.0) / task.unit
     outputs = (Output(epsilon),)
     request = Request(outputs, np.array([[task.scale]], dtype=complex), lambda found: task.tolerance(found.values[0]))
-    scheme = choose_scheme(task, epsilon, runtime)
+    scheme = choose_scheme(task, epsilon)
     name, integrator = choose_integrator(task, scheme.cells(outputs))
     rounds = integrator(scheme, request, task, runtime)
     if name == "lattice" and sectors_may_rival(task, scheme):

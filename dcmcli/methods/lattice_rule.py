@@ -205,6 +205,12 @@ def first_sizes(cells: Sequence[Cell]) -> list[int]:
     return [size_for(points / SHIFTS / math.sqrt(len(cells)))] * len(cells)
 
 
+def growth_at(rate: float, found: Integrals, tolerance: float) -> float:
+    """The factor on the points that meets the tolerance, if the error falls as this power of them."""
+    error = float(np.abs(found.errors).max())
+    return float((min(error, 1e100 * tolerance) / tolerance) ** (1 / rate)) if tolerance else math.inf
+
+
 def growth_for(found: Integrals, previous: Integrals | None, tolerance: float, dimensions: int) -> float:
     """The factor by which the points should grow. The error falls as a power of them, the higher the fewer the axes."""
     error = float(np.abs(found.errors).max())
@@ -214,7 +220,7 @@ def growth_for(found: Integrals, previous: Integrals | None, tolerance: float, d
         growth = max(found.evaluations / previous.evaluations, 1.5)
         slowest = 1.0 if found.evaluations > SETTLED and growth > 4 else USUAL_RATE
         rate = min(max(0.8 * math.log(max(gain, 1)) / math.log(growth), slowest), 2.5)
-    return float((min(error, 1e100 * tolerance) / tolerance) ** (1 / rate)) if tolerance else math.inf
+    return growth_at(rate, found, tolerance)
 
 
 def refine(scheme: Scheme, request: Request, task: Task, runtime: Runtime) -> Iterator[Integrals]:

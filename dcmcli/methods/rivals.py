@@ -8,7 +8,7 @@ import numpy as np
 
 from dcmcli.errors import InputError
 from dcmcli.methods.integrand import Integrals, Request, Unusable, moduli
-from dcmcli.methods.lattice_rule import USUAL_RATE
+from dcmcli.methods.lattice_rule import USUAL_RATE, growth_at
 
 PATIENCE = 4e6  # evaluations before the first scheme is judged
 POOR = 1e-4  # a relative error by then
@@ -18,8 +18,7 @@ TRIAL = 0.25  # the least work of the rival, over that of the first scheme
 
 
 def growth_needed(found: Integrals, request: Request) -> float:
-    error, tolerance = float(np.abs(found.errors).max()), request.tolerance(found)
-    return float((error / tolerance) ** (1 / USUAL_RATE)) if tolerance else np.inf
+    return growth_at(USUAL_RATE, found, request.tolerance(found))
 
 
 def struggles(found: Integrals, request: Request) -> bool:

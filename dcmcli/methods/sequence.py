@@ -101,7 +101,7 @@ def extrapolate(task: Task, runtime: Runtime) -> Iterator[Estimate]:
     while True:
         plan = Plan(task, epsilons(task, count), anchor)
         request = plan.request
-        scheme = choose_scheme(task, request.outputs[0].epsilon, runtime)
+        scheme = choose_scheme(task, request.outputs[0].epsilon)
         name, integrator = choose_integrator(task, scheme.cells(request.outputs))
         last_try = bool(fixed) or count == MAX_TERMS
         for number, found in enumerate(integrator(scheme, request, task, runtime)):

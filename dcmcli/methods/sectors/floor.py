@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 
 from dcmcli.methods.integrand import Complexes, InvalidContour, moduli, retreated
-from dcmcli.methods.lattice_rule import COVERAGE, SIZES, take_samples, whole_lattice
+from dcmcli.methods.lattice_rule import SIZES, Sample, take_samples, whole_lattice
 from dcmcli.methods.protocol import Task
 from dcmcli.methods.runtime import Runtime
 from dcmcli.methods.sectors.scheme import SectorScheme
@@ -29,23 +29,22 @@ def rough_values(scheme: SectorScheme, weights: Complexes, runtime: Runtime) -> 
 
 def change(first: Complexes, second: Complexes) -> Complexes:
     """A bound on the mean difference, since so small a lattice may find a large one to be zero."""
-    differences = first - second
-    spread = differences.view(float).std(axis=0, ddof=1).view(complex)
-    return np.asarray(moduli(differences.mean(axis=0)) + COVERAGE / np.sqrt(len(differences)) * spread)
+    difference = Sample(SIZES[0], SMOOTHING, first - second, magnitude=0.0)
+    return np.asarray(moduli(difference.values.mean(axis=0)) + np.sqrt(difference.squared_errors).view(complex))
 
 
 def descend(scheme: SectorScheme, weights: Complexes, task: Task, runtime: Runtime) -> tuple[SectorScheme, Complexes]:
     """Lower the floor for as long as the change from one floor to the next falls, and matters."""
     values = [rough_values(replace(scheme, floor=floor), weights, runtime) for floor in FLOORS[:2]]
-    best, least, previous = scheme, np.full(len(weights), complex(np.inf)), np.inf
+    best, least = scheme, np.full(len(weights), complex(np.inf))
     for floor, lower in pairwise(FLOORS[1:]):
         values.append(rough_values(replace(scheme, floor=lower), weights, runtime))
         errors = change(values[-3], values[-2]) / GAIN + change(values[-2], values[-1])
-        size = np.abs(errors).max()
-        if size > RISE * previous:
+        size, smallest = np.abs(errors).max(), np.abs(least).max()
+        if size > RISE * smallest:
             break
-        if size < previous:
-            best, least, previous = replace(scheme, floor=floor), errors, size
+        if size < smallest:
+            best, least = replace(scheme, floor=floor), errors
         if size < task.tolerance(np.abs(values[-1].mean(axis=0)).max()) / 4:
             break
     return best, least
