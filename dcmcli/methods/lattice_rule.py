@@ -208,7 +208,7 @@ def first_sizes(cells: Sequence[Cell]) -> list[int]:
 def growth_at(rate: float, found: Integrals, tolerance: float) -> float:
     """The factor on the points that meets the tolerance, if the error falls as this power of them."""
     error = float(np.abs(found.errors).max())
-    return float((min(error, 1e100 * tolerance) / tolerance) ** (1 / rate)) if tolerance else math.inf
+    return float((error / float(tolerance)) ** (1 / rate)) if tolerance else math.inf
 
 
 def growth_for(found: Integrals, previous: Integrals | None, tolerance: float, dimensions: int) -> float:
