@@ -1,7 +1,6 @@
 """A second scheme for an integral on which the first one struggles. No rule foresees all such integrals."""
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -42,7 +41,7 @@ def race(first: Iterator[Integrals], rival: Callable[[], Iterator[Integrals]], r
     else:
         return
     spent = 0
-    with suppress(InputError, Unusable):  # the rival may have too many sectors, or find no contour
+    try:
         for theirs in rival():
             spent = theirs.evaluations
             if np.abs(theirs.errors).max() < np.abs(ours.errors).max():
@@ -50,4 +49,6 @@ def race(first: Iterator[Integrals], rival: Callable[[], Iterator[Integrals]], r
             work = RIVAL_COST * spent / ours.evaluations
             if work > TRIAL and work * growth_needed(theirs, request) > growth_needed(ours, request):
                 break
+    except (InputError, Unusable):  # too many sectors, or no contour; what the rival gave until then is void
+        yield replace(ours, evaluations=ours.evaluations + spent)
     yield from (replace(found, evaluations=found.evaluations + spent) for found in first)

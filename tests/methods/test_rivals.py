@@ -53,6 +53,14 @@ def test_a_rival_that_cannot_run_costs_nothing(fault):
     assert course(slow(), rival)[-1] == ("first", 1e8, 1e-5)
 
 
+def test_the_values_of_a_rival_that_fails_are_withdrawn_at_once():
+    def rival():
+        yield from rounds("rival", (1e6, 1e-4))
+        raise Unusable("no")
+
+    assert course(slow(), rival)[2:4] == [("rival", 1.1e7, 1e-4), ("first", 1.1e7, 1e-3)]
+
+
 def test_rivals_that_disagree_do_not_converge():
     taken = course(slow(), lambda: rounds("rival", (1e6, 1e-6), value=1.01))
     assert taken[2][::2] == ("rival", pytest.approx(7e-3))
